@@ -1,0 +1,13 @@
+from . import cases as cases
+from . import exercises as exercises
+from . import files as files
+from . import plots as plots
+from . import published as published
+from . import queueing as queueing
+from . import ramp as ramp
+from . import stream as stream
+from . import utility as utility
+from . import widgets as widgets
+from ._checks import FishoptWarning as FishoptWarning
+from ._version import __version__ as __version__
+from .files import read_table as read_table

@@ -1,0 +1,120 @@
+"""Checks on input. Each error names the argument and the value it was given."""
+
+import math
+import warnings
+from collections.abc import Collection
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ._types import Floats
+
+T = TypeVar("T")
+
+
+class FishoptWarning(UserWarning):
+    """A result was returned, but there is something its reader needs to know."""
+
+
+def warn(message: str) -> None:
+    """Issue a `FishoptWarning` that points at the caller of the public function."""
+    warnings.warn(message, FishoptWarning, stacklevel=3)
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    minimum: float = -math.inf,
+    maximum: float = math.inf,
+    above: float = -math.inf,
+    below: float = math.inf,
+) -> float:
+    """Return one finite number. `minimum` and `maximum` are allowed; `above` and `below` not."""
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    return float(
+        numbers(name, value, minimum=minimum, maximum=maximum, above=above, below=below).item()
+    )
+
+
+def numbers(
+    name: str,
+    values: Any,
+    *,
+    minimum: float = -math.inf,
+    maximum: float = math.inf,
+    above: float = -math.inf,
+    below: float = math.inf,
+) -> Floats:
+    """Return a new array of finite numbers, of any shape, with the limits of `number`."""
+    try:
+        if values is None or np.asarray(values).dtype.kind in "SUcmM":
+            raise TypeError
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must hold numbers only, got {values!r}") from None
+    for faulty, rule in (
+        (~np.isfinite(array), "a finite number"),
+        (array < minimum, f"at least {minimum:g}"),
+        (array > maximum, f"at most {maximum:g}"),
+        (array <= above, f"above {above:g}"),
+        (array >= below, f"below {below:g}"),
+    ):
+        if faulty.any():
+            index = tuple(int(i) for i in np.argwhere(faulty)[0])
+            place = f" at position {', '.join(map(str, index))}" if index else ""
+            raise ValueError(f"{name} must be {rule}, got {array[index]:.10g}{place}")
+    return array
+
+
+def increasing(name: str, values: Any, *, minimum: float = -math.inf, fewest: int = 1) -> Floats:
+    """Return a list of at least `fewest` numbers, each larger than the one before."""
+    array = numbers(name, values, minimum=minimum)
+    if array.ndim != 1 or array.size < fewest:
+        raise ValueError(f"{name} must be a list of {fewest} or more numbers, got {values!r}")
+    falls = np.flatnonzero(np.diff(array) <= 0)
+    if falls.size:
+        at = falls[0] + 1
+        raise ValueError(
+            f"{name} must increase, got {array[at]:g} after {array[at - 1]:g} at position {at}"
+        )
+    return array
+
+
+def whole(name: str, value: Any, *, minimum: int = 0) -> int:
+    """Return a whole number of at least `minimum`."""
+    if number(name, value, minimum=minimum) % 1:
+        raise ValueError(f"{name} must be a whole number, got {value!r}")
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return True or False, refusing stand-ins such as the text "no"."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: T, options: Collection[T]) -> T:
+    """Return `value` if it is one of `options`."""
+    if not any(np.ndim(value) == 0 and value == option for option in options):
+        listed = ", ".join(repr(option) for option in options)
+        raise ValueError(f"{name} must be one of {listed}, got {value!r}")
+    return value
+
+
+def instance(name: str, value: Any, kind: type[T]) -> T:
+    """Return `value` if it is a `kind`."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, got {type(value).__name__}")
+    return value
+
+
+def store(frozen: object, **checked: Any) -> None:
+    """Put checked values back on a frozen dataclass, from its ``__post_init__``."""
+    for name, value in checked.items():
+        object.__setattr__(frozen, name, value)

@@ -1,0 +1,52 @@
+"""The one way the package compiles a function."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Serial kernels that release the GIL are safe under any thread pool; parallel=True is not.
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and cache the result on disk.
+
+    Import the kernels it calls by name (``from module import name``), so that an edit to
+    their file is noticed.
+    """
+    return _compile(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Like `kernel`, but pasted into its callers so that their loops still vectorise."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: Function, **extra: bool) -> Function:
+    # numba checks only a kernel's own file for edits. Its cache entry is named after the
+    # function, so a digest of the other files in that name keeps the entry from going stale.
+    others = sorted(_imported_kernel_files(function))
+    if others:
+        digest = hashlib.sha256(b"".join(path.read_bytes() for path in others))
+        function.__qualname__ += f"_{digest.hexdigest()[:8]}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **extra)(function))
+    except RuntimeError:  # No folder is writable, so there can be no cache.
+        return cast(Function, numba.njit(**_OPTIONS, **extra)(function))
+
+
+def _imported_kernel_files(function: Callable[..., Any]) -> set[Path]:
+    files: set[Path] = set()
+    for value in list(function.__globals__.values()):
+        if is_jitted(value) and value.py_func.__module__ != function.__module__:
+            source = Path(inspect.getfile(value.py_func))
+            if source not in files:
+                files |= {source} | _imported_kernel_files(value.py_func)
+    return files

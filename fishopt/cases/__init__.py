@@ -1,0 +1,5 @@
+"""The stocks and the stream of the four studies, built from the files in ``data/``."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""Self-checks for the numeric exercises. A check gives a hint, never the answer."""
+
+from ._check import check
+
+__all__ = ["check"]

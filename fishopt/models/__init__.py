@@ -1,0 +1,1 @@
+"""Equations and the inputs that state them. Nothing here knows of a solver."""

@@ -1,0 +1,38 @@
+"""One published table beside our result."""
+
+import html
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A `table` of unrounded published and computed values, and how to read it.
+
+    `tolerance` says what counts as agreement and `remarks` gives errata and the reason for any
+    gap. Numbers are shown to `decimals` places.
+    """
+
+    title: str
+    table: pd.DataFrame
+    tolerance: str
+    remarks: str = ""
+    decimals: int = 2
+
+    def shown(self) -> pd.DataFrame:
+        """The table as rounded text."""
+        return self.table.map(self._cell)
+
+    def _cell(self, value: object) -> str:
+        if pd.isna(value):
+            return ""
+        return f"{value:z.{self.decimals}f}" if isinstance(value, float) else str(value)
+
+    def __repr__(self) -> str:
+        return f"{self.title}\n{self.shown().to_string()}"
+
+    def _repr_html_(self) -> str:
+        footer = html.escape(f"Tolerance: {self.tolerance} {self.remarks}".strip())
+        heading = f"<p><strong>{html.escape(self.title)}</strong></p>"
+        return f"{heading}{self.shown().to_html()}<p>{footer}</p>"

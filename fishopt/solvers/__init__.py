@@ -1,0 +1,1 @@
+"""Fitting, simulation and optimisation for any stock."""
