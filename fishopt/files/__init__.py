@@ -1,0 +1,7 @@
+"""Read files as people save them. Readers for one topic are modules: ``fo.files.answers``."""
+
+from .._submodules import attach_topics
+from ._table import read_table
+
+__getattr__, __dir__, _topics = attach_topics(__name__, __path__)
+__all__ = ["read_table", *_topics]
