@@ -1,0 +1,1 @@
+"""An animal as the single server of a pre-emptive priority queue."""
