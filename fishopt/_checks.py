@@ -36,6 +36,9 @@ def number(
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, got {value!r}")
+    plain = float(value)
+    if minimum <= plain <= maximum and above < plain < below:
+        return plain
     return float(
         numbers(name, value, minimum=minimum, maximum=maximum, above=above, below=below).item()
     )

@@ -1,0 +1,38 @@
+"""exp(-z) in plain arithmetic.
+
+Exponentials are most of the cost of a simulation. The compiler can run this one on several
+replicates at a time, which it cannot do with a call to the C library's.
+"""
+
+import math
+
+import numpy as np
+
+from .._jit import inline_kernel
+
+# ln 2 in two parts, so that a whole multiple of the first has no rounding error.
+_LN2_HIGH = 0.693145751953125
+_LN2_LOW = 1.4286068203094173e-06
+_LARGEST_RATE = 700.0
+_EXPONENT_BIAS, _MANTISSA_BITS = 1023, 52
+_C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9, _C10, _C11, _C12, _C13 = (
+    1 / math.factorial(power) for power in range(2, 14)
+)
+
+
+@inline_kernel
+def survive_and_die(rate: float) -> tuple[float, float]:
+    """exp(-rate) and 1 - exp(-rate) for a rate of 0 or more, both to full precision."""
+    rate = min(rate, _LARGEST_RATE)
+    halvings = np.floor(rate * (1 / _LN2_HIGH) + 0.5)
+    x = (halvings * _LN2_HIGH - rate) + halvings * _LN2_LOW
+    # The Taylor series of exp(x) - 1, grouped so that its parts can be worked out side by side.
+    x2 = x * x
+    x4 = x2 * x2
+    low = (_C2 + _C3 * x) + (_C4 + _C5 * x) * x2
+    middle = (_C6 + _C7 * x) + (_C8 + _C9 * x) * x2
+    high = (_C10 + _C11 * x) + (_C12 + _C13 * x) * x2
+    series = x + x2 * (low + x4 * (middle + x4 * high))
+    exponent = np.int64(_EXPONENT_BIAS - np.int32(halvings))
+    scale = np.int64(exponent << _MANTISSA_BITS).view(np.float64)  # 2 ** -halvings
+    return scale + scale * series, (1 - scale) - scale * series

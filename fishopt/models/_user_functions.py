@@ -1,0 +1,72 @@
+"""Call a student's plain function, written for one fishery in one year, on many at once."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._types import Floats
+
+
+def wanted_arguments(
+    function: Callable[..., Any], offered: Collection[str], role: str
+) -> list[str]:
+    """The names in `offered` that `function` takes. Its other arguments need defaults."""
+    if not callable(function) or isinstance(function, type):
+        raise TypeError(
+            f"{role} must be one of fishopt's, made with its brackets and arguments, "
+            f"or a plain function; got {function!r}"
+        )
+    wanted = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        if name in offered:
+            wanted.append(name)
+        elif parameter.default is parameter.empty:
+            raise TypeError(
+                f"the {role} function has an argument called {name!r}; "
+                f"name its arguments from {', '.join(offered)}"
+            )
+    return wanted
+
+
+def call_each(
+    function: Callable[..., Any],
+    arguments: Mapping[str, Any],
+    *,
+    role: str,
+    shape: tuple[int, ...] | None = None,
+    by_name: bool = True,
+    minimum: float = 0.0,
+) -> Floats:
+    """Call `function` once for each element of `shape`, and check what it returns.
+
+    Whole arrays would be quicker, but ``numbers.sum()`` would then add up every replicate and
+    be wrong without an error. The argument called ``numbers`` keeps its first axis, age.
+    """
+    if shape is None:
+        shape = np.broadcast_shapes(*map(np.shape, arguments.values()))
+    columns = [
+        np.broadcast_to(np.moveaxis(values, 0, -1), (*shape, len(values)))
+        .reshape(-1, len(values))
+        .copy()
+        if name == "numbers"
+        else np.broadcast_to(values, shape).ravel().tolist()
+        for name, values in arguments.items()
+    ]
+    results = np.empty(shape).ravel()
+    for position, *row in zip(range(results.size), *columns, strict=True):
+        given = dict(zip(arguments, row, strict=True))
+        result = function(**given) if by_name else function(*row)
+        try:
+            acceptable = np.ndim(result) == 0 and minimum <= result and abs(result) < np.inf
+        except TypeError:
+            acceptable = False
+        if not acceptable:
+            floor = "" if minimum == -np.inf else f" of at least {minimum:g}"
+            raise ValueError(
+                f"the {role} function must return one finite number{floor}, "
+                f"but returned {result!r} for {given}"
+            )
+        results[position] = result
+    return results.reshape(shape)

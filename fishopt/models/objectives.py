@@ -1,0 +1,133 @@
+"""Objectives: the reward for one year, which a solver adds up over the years and maximises."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._types import Floats
+from ._user_functions import call_each, wanted_arguments
+from .state import Outcome
+from .stock import MEASURES, Stock
+
+_SEEN_BY_OBJECTIVES = ("catch_weight", "catch_numbers", "effort", "spawners", "biomass", "numbers")
+
+
+class Objective(ABC):
+    """What every objective shares."""
+
+    measure: str = "weight"
+
+    def __post_init__(self) -> None:
+        _checks.choice("measure", self.measure, MEASURES)
+
+    @abstractmethod
+    def _reward(self, outcome: Outcome) -> Floats: ...
+
+    def _units(self, stock: Stock) -> str:
+        return "1"
+
+
+@dataclass(frozen=True)
+class Harvest(Objective):
+    """The catch, in "weight" or in "numbers"."""
+
+    _: KW_ONLY
+    measure: str = "weight"
+
+    def _reward(self, outcome: Outcome) -> Floats:
+        return outcome.catch(self.measure)
+
+    def _units(self, stock: Stock) -> str:
+        return stock._unit(self.measure)
+
+
+@dataclass(frozen=True)
+class LogHarvest(Objective):
+    """ln(catch + offset), which dislikes a poor year more than it likes a rich one.
+
+    The offset is in the units of the catch, and sets how bad a closure is.
+    """
+
+    _: KW_ONLY
+    measure: str = "weight"
+    offset: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.store(self, offset=_checks.number("offset", self.offset, above=0))
+
+    def _reward(self, outcome: Outcome) -> Floats:
+        return np.log(outcome.catch(self.measure) + self.offset)
+
+
+@dataclass(frozen=True)
+class _Target(Objective):
+    target: float
+    _: KW_ONLY
+    measure: str = "weight"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.store(self, target=_checks.number("target", self.target, minimum=0))
+
+    @abstractmethod
+    def _achieved(self, outcome: Outcome) -> Floats: ...
+
+    def _reward(self, outcome: Outcome) -> Floats:
+        return -((self._achieved(outcome) - self.target) ** 2)
+
+    def _units(self, stock: Stock) -> str:
+        return f"({stock._unit(self.measure)})^2"
+
+
+@dataclass(frozen=True)
+class TargetHarvest(_Target):
+    """Minus the squared distance of the catch from `target`.
+
+    A target within reach steadies the catch. One far beyond reach maximises it.
+    """
+
+    def _achieved(self, outcome: Outcome) -> Floats:
+        return outcome.catch(self.measure)
+
+
+@dataclass(frozen=True)
+class TargetStock(_Target):
+    """Minus the squared distance of the fishable stock at the start of the year from `target`.
+
+    An age of selectivity q counts as the share (1 - exp(-q)) / (1 - exp(-1)) of its fish.
+    """
+
+    def _achieved(self, outcome: Outcome) -> Floats:
+        stock = outcome.stock
+        fishable = np.expm1(-stock.selectivity) / np.expm1(-1)
+        if self.measure == "weight":
+            fishable = fishable * stock.weight
+        return sum(share * fish for share, fish in zip(fishable, outcome.numbers, strict=True))
+
+
+@dataclass(frozen=True)
+class _PlainFunction(Objective):
+    function: Callable[..., float]
+
+    def __post_init__(self) -> None:
+        wanted_arguments(self.function, _SEEN_BY_OBJECTIVES, "objective")
+
+    def _reward(self, outcome: Outcome) -> Floats:
+        names = wanted_arguments(self.function, _SEEN_BY_OBJECTIVES, "objective")
+        return call_each(
+            self.function,
+            {name: getattr(outcome, name) for name in names},
+            role="objective",
+            shape=outcome.catch_weight.shape,
+            minimum=-np.inf,
+        )
+
+
+def as_objective(objective: Any) -> Objective:
+    """An objective or a plain function, as an objective."""
+    return objective if isinstance(objective, Objective) else _PlainFunction(objective)

@@ -1,0 +1,222 @@
+"""Stock-recruitment curves, and the variation around them.
+
+With S spawners, the recruits of one year are
+
+    R = shape(S) * exp(sum of effect * covariate + error)
+
+Each covariate is normal and independent from year to year. The error is normal with standard
+deviation `sigma`, and may be correlated with the year before.
+"""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._types import Floats
+from ._user_functions import call_each
+
+_LIKELY_SIZES = np.logspace(-9, 18, 271)
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """Something in the environment that multiplies recruitment by exp(effect * value).
+
+    Simulations draw its value each year from a normal distribution with this `mean` and `sd`.
+    """
+
+    name: str
+    effect: float
+    _: dataclasses.KW_ONLY
+    mean: float = 0.0
+    sd: float = 0.0
+
+    def __post_init__(self) -> None:
+        _checks.store(
+            self,
+            name=_checks.instance("name", self.name, str),
+            effect=_checks.number("effect", self.effect),
+            mean=_checks.number("mean", self.mean),
+            sd=_checks.number("sd", self.sd, minimum=0),
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RecruitmentCurve(ABC):
+    """What every curve shares. Call a curve to get recruits: ``curve(spawners)``.
+
+    Parameters
+    ----------
+    sigma
+        Standard deviation of the error in ln R.
+    autocorrelation
+        Correlation of one year's error with the next. `sigma` stays its overall spread.
+    bias_correction
+        Give the error a mean of -sigma**2 / 2, so that the curve is the mean of recruitment
+        and not its median.
+    covariates
+        Any number of `Covariate`.
+    """
+
+    sigma: float = 0.0
+    autocorrelation: float = 0.0
+    bias_correction: bool = False
+    covariates: Sequence[Covariate] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.covariates, list | tuple):
+            raise TypeError(f"covariates must be a list of Covariate, got {self.covariates!r}")
+        names = [_checks.instance("covariates", each, Covariate).name for each in self.covariates]
+        if len(set(names)) < len(names):
+            raise ValueError(f"covariates must have different names, got {names}")
+        _checks.store(
+            self,
+            sigma=_checks.number("sigma", self.sigma, minimum=0),
+            autocorrelation=_checks.number(
+                "autocorrelation", self.autocorrelation, above=-1, below=1
+            ),
+            bias_correction=_checks.flag("bias_correction", self.bias_correction),
+            covariates=tuple(self.covariates),
+            **self._checked_parameters(),
+        )
+
+    @abstractmethod
+    def _checked_parameters(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _shape(self, spawners: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _replacement(self, spawners_per_recruit: float) -> float:
+        """The stable root of S = spawners_per_recruit * shape(S): 0 or inf if there is none."""
+
+    @abstractmethod
+    def _most_recruits_per_spawner(self) -> float:
+        """The greatest shape(S) / S, which for a standard curve is its slope at the origin."""
+
+    @abstractmethod
+    def _formula(self) -> str: ...
+
+    def __call__(self, spawners: ArrayLike, /, **covariates: ArrayLike) -> Any:
+        """Recruits without error. A covariate is at its mean unless it is given by name."""
+        values = {each.name: np.asarray(each.mean) for each in self.covariates}
+        for name, value in covariates.items():
+            values[_checks.choice("a covariate", name, values)] = _checks.numbers(name, value)
+        environment = sum(each.effect * values[each.name] for each in self.covariates)
+        recruits = self._shape(_checks.numbers("spawners", spawners, minimum=0))
+        recruits = recruits * np.exp(environment)
+        if isinstance(spawners, xr.DataArray) and recruits.shape == spawners.shape:
+            return xr.DataArray(recruits, spawners.coords, spawners.dims, name="recruits")
+        return recruits
+
+    @property
+    def equation(self) -> str:
+        """The curve written out with its numbers."""
+        terms = " + ".join(f"{each.effect:.4g} {each.name}" for each in self.covariates)
+        text = f"R = {self._formula()}" + (f" exp({terms})" if terms else "")
+        return text.replace("+ -", "- ")
+
+    @property
+    def log_sd(self) -> float:
+        """Standard deviation of ln R at a given stock, from covariates and error together."""
+        return math.hypot(self.sigma, *(each.effect * each.sd for each in self.covariates))
+
+    @property
+    def _log_environment(self) -> float:
+        return sum(each.effect * each.mean for each in self.covariates)
+
+    @property
+    def _log_median(self) -> float:
+        """ln of the median of R / shape(S)."""
+        return self._log_environment - self.bias_correction * self.sigma**2 / 2
+
+    def mean(self, spawners: ArrayLike) -> Any:
+        """Recruits averaged over the error and the covariates."""
+        return self(spawners) * self._mean_factor
+
+    @property
+    def _mean_factor(self) -> float:
+        return math.exp(self._log_median - self._log_environment + self.log_sd**2 / 2)
+
+    def equilibrium_spawners(self, spawners_per_recruit: float) -> float:
+        """The stock that just replaces itself: 0 if it dies out, inf if nothing limits it."""
+        lifetime = _checks.number("spawners_per_recruit", spawners_per_recruit, minimum=0)
+        return self._replacement(lifetime * math.exp(self._log_environment)) if lifetime else 0.0
+
+    def steepness(self, spawners_per_recruit: float) -> float:
+        """Recruits at a fifth of the unfished stock, as a share of unfished recruits."""
+        unfished = self.equilibrium_spawners(spawners_per_recruit)
+        if not 0 < unfished < math.inf:
+            raise ValueError(
+                f"steepness needs an unfished equilibrium, but at spawners_per_recruit="
+                f"{spawners_per_recruit:g} the stock would settle at {unfished:g}"
+            )
+        return float(self(unfished / 5) / self(unfished))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed."""
+        return dataclasses.replace(self, **changes)
+
+    def deterministic(self) -> Self:
+        """A copy with no error, and each covariate fixed at its mean."""
+        steady = [dataclasses.replace(each, sd=0) for each in self.covariates]
+        return self.replace(sigma=0, covariates=steady)
+
+    def __repr__(self) -> str:
+        fields = sorted(dataclasses.fields(self), key=lambda field: field.kw_only is True)
+        shown = [
+            f"{field.name}={getattr(self, field.name)!r}"
+            for field in fields
+            if getattr(self, field.name) != field.default
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@dataclass(frozen=True, repr=False)
+class CustomCurve(RecruitmentCurve):
+    """R = function(S), for a plain Python function of one number."""
+
+    function: Callable[[float], float]
+
+    def _checked_parameters(self) -> dict[str, Any]:
+        if not callable(self.function):
+            raise TypeError(f"recruitment must be a curve or a function, got {self.function!r}")
+        return {}
+
+    def _shape(self, spawners: Floats) -> Floats:
+        return call_each(self.function, {"spawners": spawners}, role="recruitment", by_name=False)
+
+    def _replacement(self, spawners_per_recruit: float) -> float:
+        from scipy.optimize import brentq
+
+        def surplus(spawners: float) -> float:
+            return float(spawners_per_recruit * self._shape(np.array(spawners)) - spawners)
+
+        # The units are unknown, so climb through every likely size to the first stable root.
+        growing = None
+        for size in _LIKELY_SIZES:
+            if surplus(size) > 0:
+                growing = size
+            elif growing is not None:
+                return float(brentq(surplus, growing, size, xtol=1e-15 * size))
+        return 0.0 if growing is None else math.inf
+
+    def _most_recruits_per_spawner(self) -> float:
+        from scipy.optimize import minimize_scalar
+
+        def loss(log_size: float) -> float:
+            return -float(self._shape(np.exp(log_size)) / np.exp(log_size))
+
+        best = np.log(_LIKELY_SIZES[np.argmax(self._shape(_LIKELY_SIZES) / _LIKELY_SIZES)])
+        return -float(minimize_scalar(loss, bounds=(best - 0.25, best + 0.25)).fun)
+
+    def _formula(self) -> str:
+        return f"{getattr(self.function, '__name__', 'function')}(S)"
