@@ -1,0 +1,128 @@
+"""One curve and one set of pairs: estimates, their standard errors and their resamples."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from ..._types import Floats
+from ._forms import FORMS
+from ._pairs import Pairs
+from ._regression import Regression
+
+_STRONGEST_AUTOCORRELATION = 0.99
+
+
+class Estimates(NamedTuple):
+    """By series: the form's linear coefficients then the covariates', and the shape parameters."""
+
+    linear: Floats
+    shape: Floats
+    rss: Floats
+
+
+class Estimator:
+    """The best fit to the observed recruits, and the means to fit other series like them."""
+
+    def __init__(self, pairs: Pairs, model: str, autocorrelated: bool) -> None:
+        self.pairs = pairs
+        count = len(FORMS[model].names) + len(pairs.covariates) + autocorrelated
+        if len(pairs.years) <= count:
+            raise ValueError(
+                f"fitting {count} parameters needs at least {count + 1} pairs of spawners and "
+                f"recruits, got {len(pairs.years)} after dropping {len(pairs.dropped)} rows"
+            )
+        self.free = len(pairs.years) - count
+        self.form = FORMS[model](pairs.spawners)
+        self.names = [*self.form.names, *pairs.covariates]
+        self.columns = np.array([*self.form.linear_columns(), *pairs.covariates.values()])
+        self._check_identifiable()
+        self.logs = np.log(pairs.recruits)
+        self.autocorrelation = self._likeliest_autocorrelation() if autocorrelated else 0.0
+        self.regression = Regression(self.columns, pairs.years, self.autocorrelation)
+        self.best = self.fit(self.logs[None], self.regression)
+        self.fitted = self.predict(self.best)[0]
+
+    def _check_identifiable(self) -> None:
+        if len(set(self.names)) < len(self.names):
+            raise ValueError(f"a covariate has the name of a parameter; rename it: {self.names}")
+        if (distinct := len(np.unique(self.pairs.spawners))) < len(self.form.names):
+            raise ValueError(
+                f"this curve needs at least {len(self.form.names)} different values of "
+                f"{self.pairs.spawner_name}, got {distinct}"
+            )
+        scaled = self.columns / np.abs(self.columns).max(axis=1, keepdims=True).clip(1e-300)
+        if np.linalg.matrix_rank(scaled) < len(scaled):
+            raise ValueError(
+                f"the effects of covariates {list(self.pairs.covariates)} cannot be told apart: "
+                "one never changes, or repeats another or the spawners"
+            )
+
+    def _likeliest_autocorrelation(self) -> float:
+        def misfit(autocorrelation: float) -> float:
+            regression = Regression(self.columns, self.pairs.years, autocorrelation)
+            return -regression.log_likelihood(self.fit(self.logs[None], regression).rss[0])
+
+        scan = np.linspace(-_STRONGEST_AUTOCORRELATION, _STRONGEST_AUTOCORRELATION, 12)
+        best = int(np.argmin([misfit(each) for each in scan]))
+        bounds = scan[max(best - 1, 0)], scan[min(best + 1, len(scan) - 1)]
+        return float(minimize_scalar(misfit, bounds=bounds, options={"xatol": 1e-8}).x)
+
+    @property
+    def autocorrelation_is_at_limit(self) -> bool:
+        """Whether the search for the autocorrelation ran into its bound."""
+        return abs(self.autocorrelation) > _STRONGEST_AUTOCORRELATION - 1e-4
+
+    def fit(self, logs: Floats, regression: Regression) -> Estimates:
+        """Fit each series of ln R."""
+        shape = self.form.search(regression, logs)
+        rest = logs - self.form.offset(shape)
+        return Estimates(regression.coefficients(rest), shape, regression.rss(rest))
+
+    def predict(self, estimates: Estimates) -> Floats:
+        """Fitted ln R by (series, pair)."""
+        return self.form.offset(estimates.shape) + estimates.linear @ self.columns
+
+    def parameters(self, estimates: Estimates, bias_correction: bool) -> Floats:
+        """The values of `names`, by (series, parameter)."""
+        linear = self.corrected(estimates, bias_correction)
+        effects = linear[:, len(self.columns) - len(self.pairs.covariates) :]
+        return np.column_stack([*self.form.parameters(linear, estimates.shape), effects])
+
+    def corrected(self, estimates: Estimates, bias_correction: bool) -> Floats:
+        """The linear coefficients, with the constant raised from median to mean if asked."""
+        linear = estimates.linear.copy()
+        linear[:, 0] += bias_correction * estimates.rss / self.free / 2
+        return linear
+
+    def covariance(self) -> Floats:
+        """Of the linear coefficients and then the shape parameters, from the fit's curvature."""
+        slopes = [*self.columns, *self.form.shape_slopes(self.best.shape[0])]
+        white = self.regression.whiten(np.array(slopes))
+        lengths = np.linalg.norm(white, axis=1, keepdims=True)
+        inverse = np.linalg.pinv(white / lengths).T / lengths
+        return inverse @ inverse.T * self.best.rss[0] / self.free
+
+    def standard_errors(self, bias_correction: bool) -> Floats:
+        """Of the values of `names`, by the delta method."""
+        covariance, split = self.covariance(), len(self.columns)
+        steps = 1e-6 * np.minimum(np.sqrt(np.diag(covariance)), 1)
+        if not steps.all():  # A perfect fit.
+            return np.zeros(len(self.names))
+        centre = np.append(self.best.linear, self.best.shape)
+
+        def moved(by: Floats) -> Floats:
+            points = centre + np.diag(by)
+            estimates = Estimates(points[:, :split], points[:, split:], self.best.rss)
+            return self.parameters(estimates, bias_correction)
+
+        slopes = (moved(steps) - moved(-steps)) / (2 * steps[:, None])
+        return np.sqrt(np.einsum("ip,ij,jp->p", slopes, covariance, slopes))
+
+    def resample(self, samples: int, seed: int) -> Estimates:
+        """Refit to the fitted values plus residuals drawn with replacement."""
+        residuals = self.regression.whiten(self.logs - self.fitted)
+        # Residuals are smaller than the errors they estimate, by the parameters fitted.
+        residuals = (residuals - residuals.mean()) * np.sqrt(len(residuals) / self.free)
+        drawn = np.random.default_rng(seed).choice(residuals, (samples, len(residuals)))
+        return self.fit(self.fitted + self.regression.colour(drawn), self.regression)

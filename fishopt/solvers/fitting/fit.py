@@ -1,0 +1,96 @@
+"""The public calls that fit and compare curves."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ._forms import FORMS
+from ._pairs import pair_up
+from .result import RecruitmentFit
+
+
+def fit_recruitment(
+    table: pd.DataFrame,
+    *,
+    spawners: str,
+    recruits: str,
+    model: str = "ricker",
+    year: str | None = None,
+    lag: int = 0,
+    covariates: Sequence[str] = (),
+    bias_correction: bool = False,
+    autocorrelation: bool = False,
+) -> RecruitmentFit:
+    """Fit a stock-recruitment curve with lognormal error.
+
+    Parameters
+    ----------
+    table
+        One row a year, in any units. Rows with a missing or zero value are left out and named
+        in the result's ``dropped``.
+    spawners, recruits, year
+        Column names. Without `year`, the rows are taken as consecutive years.
+    model
+        "ricker", "beverton_holt", "power", "hockey_stick", "shepherd" or "constant".
+    lag
+        Spawners in year t are paired with recruits in year t + lag.
+    covariates
+        Columns that multiply recruitment by exp(effect * value), taken in the spawning year.
+    bias_correction
+        Raise `a` by exp(S.E.E.**2 / 2), so that the curve is the mean and not the median.
+        Simulations from the curve are the same either way.
+    autocorrelation
+        Let each year's error depend on the last, and fit by maximum likelihood.
+
+    Notes
+    -----
+    On the Lake Erie walleye, ``linear_form`` gives Table 2 of Koonce and Shuter (1981).
+    """
+    _checks.choice("model", model, FORMS)
+    pairs = pair_up(table, spawners, recruits, year, lag, covariates)
+    options = {
+        "spawners": spawners,
+        "recruits": recruits,
+        "year": year,
+        "lag": int(lag),
+        "covariates": list(pairs.covariates),
+        "bias_correction": _checks.flag("bias_correction", bias_correction),
+        "autocorrelation": _checks.flag("autocorrelation", autocorrelation),
+    }
+    return RecruitmentFit(pairs, model, options)
+
+
+def compare_fits(fits: Iterable[RecruitmentFit]) -> pd.DataFrame:
+    """Rank fits to the same recruits by AICc, best first.
+
+    ``weight`` is the Akaike weight: each fit's share of the support among those given.
+    """
+    if isinstance(fits, dict):
+        fits = fits.values()
+    checked = [_checks.instance("each of fits", fit, RecruitmentFit) for fit in fits]
+    if not checked:
+        raise ValueError("fits must hold at least one fit, got none")
+    for fit in checked:
+        if not np.array_equal(fit._pairs.recruits, checked[0]._pairs.recruits):
+            raise ValueError(
+                f"AICc compares fits to the same recruits, but {_name(checked[0])} has "
+                f"{checked[0].n} and {_name(fit)} a different {fit.n}; drop incomplete rows first"
+            )
+    table = pd.DataFrame(
+        [(fit._counted, fit.r_squared, fit.see, fit.aicc) for fit in checked],
+        pd.Index([_name(fit) for fit in checked], name="model"),
+        ["parameters", "r_squared", "see", "aicc"],
+    )
+    table["delta_aicc"] = table.aicc - table.aicc.min()
+    support = np.exp(-table.delta_aicc / 2)
+    table["weight"] = support / support.sum()
+    table["caution"] = ["see its notes" if fit.notes else "" for fit in checked]
+    # Fits on the same boundary tie, apart from rounding error.
+    return table.sort_values("aicc", key=lambda aicc: aicc.round(6), kind="stable")
+
+
+def _name(fit: RecruitmentFit) -> str:
+    extras = ["autocorrelation"] * fit._options["autocorrelation"]
+    return " + ".join([fit.model, *fit._pairs.covariates, *extras])

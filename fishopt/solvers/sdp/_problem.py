@@ -1,0 +1,174 @@
+"""Lay a stock, an objective and a grid out as the arrays that `_kernels` describes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from ..._memory import check_fits
+from ..._types import Floats, Integers
+from ...models.objectives import Objective
+from ...models.recruitment import RecruitmentCurve
+from ...models.state import Outcome
+from ...models.stock import Stock
+from ._kernels import bellman_step, locate
+from ._recruit_weights import recruit_weights
+
+_MOST_LANES = 64
+
+
+class Problem:
+    """A dynamic programme, ready to step. Values are flat arrays in the kernel's order."""
+
+    def __init__(
+        self,
+        stock: Stock,
+        objective: Objective,
+        levels: Sequence[Floats],
+        efforts: Floats,
+        curves: Mapping[RecruitmentCurve, float],
+    ) -> None:
+        """`curves` gives each curve's weight, already multiplied by the discount factor."""
+        self.stock, self.levels, self.efforts = stock, levels, efforts
+        self.shape = tuple(map(len, levels))
+        self.size = math.prod(self.shape)
+        self.rates = stock._rates(efforts)
+        self.recruits_without_spawners = max(curve._shape(np.zeros(1))[0] for curve in curves)
+        self.parents_per_fish = self._parents_per_fish()
+        self.young = young = self._count_young_ages()
+        self._check_memory()
+
+        old_states = math.prod(self.shape[young:])
+        self.batches = -(-old_states // _MOST_LANES)
+        lanes = -(-old_states // self.batches)
+        # The last batch is filled out with repeats of its last lane.
+        in_lane = np.minimum(np.arange(self.batches * lanes), old_states - 1).reshape(-1, lanes)
+        self.old_numbers = _combinations(levels[young:])[:, in_lane]
+        self.young_numbers = _combinations(levels[:young][::-1])[::-1]
+
+        kernel_axes = [*range(young + 1, len(levels)), 0, *range(young, 0, -1)]
+        order = np.arange(self.size).reshape([self.shape[axis] for axis in kernel_axes])
+        self.order = order.transpose(np.argsort(kernel_axes))
+        by_lane = self.order.transpose(*range(young - 1, -1, -1), *range(young, len(levels)))
+        places = by_lane.reshape(-1, old_states)[:, in_lane].swapaxes(0, 1)
+        self.rewards = self._rewards(objective)
+        self._arrays = (
+            np.array(self.shape),
+            *self._young_moves(),
+            *self._old_moves(),
+            self._recruit_weights(curves),
+            self.rewards,
+            np.ascontiguousarray(places).reshape(self.batches, -1),
+        )
+
+    def step(self, value: Floats, pool: Executor, threads: int) -> tuple[Floats, Integers]:
+        """The value with one more year to go, and the index of the best effort in each state."""
+        new_value, choice = np.empty(self.size), np.empty(self.size, np.int32)
+        table = value.reshape(-1, self.shape[0], math.prod(self.shape[1 : self.young + 1]))
+        arguments = (table, *self._arrays, new_value, choice)
+        mine, *others = (np.arange(first, self.batches, threads) for first in range(threads))
+        helpers = [pool.submit(bellman_step, batches, *arguments) for batches in others]
+        bellman_step(mine, *arguments)
+        for helper in helpers:
+            helper.result()
+        return new_value, choice
+
+    def _parents_per_fish(self) -> Floats:
+        """What one fish adds to the parents of next year's recruits, by (effort or one, age)."""
+        stock = self.stock
+        if stock._lag == 0:
+            a_year_older = np.append(stock._fecundity[1:], stock._fecundity[-1] * stock.plus_group)
+            return self.rates.survival * a_year_older
+        return self.rates.spawners[: None if stock._fished_before_spawning.any() else 1]
+
+    def _count_young_ages(self) -> int:
+        most = max(len(self.shape) - 1 - self.stock.plus_group, 0)
+        breeding = np.flatnonzero(self.parents_per_fish.any(axis=0))
+        return int(min([most, *breeding]))
+
+    def _check_memory(self) -> None:
+        efforts, old_states = len(self.efforts), math.prod(self.shape[self.young :])
+        old_ages = len(self.shape) - self.young
+        per_old_state = 3 * old_ages * efforts + 6 * self.shape[0] * len(self.parents_per_fish)
+        check_fits(
+            8 * (self.size * (efforts + 12) + old_states * per_old_state),
+            f"A grid of {' x '.join(map(str, self.shape))} = {self.size:,} states "
+            f"with {efforts} efforts",
+            "Use fewer levels (they may be unevenly spaced, and differ by age), fewer efforts, "
+            "or fewer age classes (see pool_ages).",
+        )
+
+    def _young_moves(self) -> tuple[Integers, Floats]:
+        below = np.zeros((self.young, len(self.efforts), max(self.shape)), np.int32)
+        upper = np.zeros(below.shape)
+        for age in range(self.young):
+            survivors = np.outer(self.rates.survival[:, age], self.levels[age])
+            used = np.s_[age, :, : self.shape[age]]
+            below[used], upper[used] = self._locate(age + 1, survivors)
+        return below, upper
+
+    def _old_moves(self) -> tuple[Integers, Floats]:
+        following = range(self.young + 1, len(self.shape))
+        lanes = self.old_numbers.shape[2]
+        below = np.empty((self.batches, len(self.efforts), len(following), lanes), np.int32)
+        upper = np.empty(below.shape)
+        for position, age in enumerate(following):
+            survivors = self._old_survivors(age - 1)
+            if age == following[-1] and self.stock.plus_group:
+                survivors += self._old_survivors(age)
+            below[:, :, position], upper[:, :, position] = self._locate(age, survivors)
+        return below, upper
+
+    def _old_survivors(self, age: int) -> Floats:
+        """By (batch, effort, lane)."""
+        return self.rates.survival[:, age, None] * self.old_numbers[age - self.young, :, None]
+
+    def _locate(self, age: int, values: Floats) -> tuple[Integers, Floats]:
+        below, upper = locate(self.levels[age], values.ravel())
+        return below.reshape(values.shape), upper.reshape(values.shape)
+
+    def _recruit_weights(self, curves: Mapping[RecruitmentCurve, float]) -> Floats:
+        per_fish = self.parents_per_fish[:, self.young :]
+        parents = np.einsum("ea,abl->bel", per_fish, self.old_numbers)
+        one_class = len(self.shape) == 1 and self.stock.plus_group
+        survivors = self._old_survivors(0) if one_class else 0.0
+        weights = sum(
+            weight * recruit_weights(curve, parents, survivors, self.levels[0])
+            for curve, weight in curves.items()
+        )
+        return np.ascontiguousarray(weights)
+
+    def _rewards(self, objective: Objective) -> Floats:
+        stock, rates, young = self.stock, self.rates, self.young_numbers
+        shape = (len(self.efforts), young.shape[1], self.old_numbers.shape[2])
+        rewards = np.empty((self.batches, *shape))
+
+        def total(per_fish: Floats, old: Floats) -> Floats:
+            of_young = np.einsum("ea,ay->ey", per_fish[:, : self.young], young)
+            of_old = np.einsum("ea,al->el", per_fish[:, self.young :], old)
+            return of_young[:, :, None] + of_old[:, None, :]
+
+        spawners_per_fish = rates.spawners[:1] if stock._spawns_at_start else rates.spawners
+        for batch, old in enumerate(self.old_numbers.swapaxes(0, 1)):
+            numbers = np.empty((len(self.shape), *shape[1:]))
+            numbers[: self.young], numbers[self.young :] = young[:, :, None], old[:, None, :]
+            rewards[batch] = objective._reward(
+                Outcome(
+                    stock,
+                    numbers,
+                    biomass=total(stock.weight[None], old),
+                    spawners=total(spawners_per_fish, old),
+                    effort=self.efforts[:, None, None],
+                    catch_numbers=total(rates.catch_numbers, old),
+                    catch_weight=total(rates.catch_weight, old),
+                )
+            )
+        return rewards.reshape(self.batches, len(self.efforts), -1)
+
+
+def _combinations(levels: Sequence[Floats]) -> Floats:
+    """Every combination of levels, by (age, combination), with the last age varying fastest."""
+    if not levels:
+        return np.empty((0, 1))
+    return np.reshape(np.meshgrid(*levels, indexing="ij"), (len(levels), -1))

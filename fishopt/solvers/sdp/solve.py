@@ -1,0 +1,213 @@
+"""The public call: check the inputs, solve, and label the answer."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ... import _checks
+from ..._results import label, provenance
+from ..._types import Floats
+from ...models.objectives import Objective, as_objective
+from ...models.policies import ConstantEffort, as_policy
+from ...models.recruitment import CustomCurve, RecruitmentCurve
+from ...models.stock import Stock
+from .._projection import check_can_project
+from ..equilibrium import stock_labels
+from . import _iteration
+from ._problem import Problem
+
+MOST_AGES = 5
+
+
+def solve_sdp(
+    stock: Stock,
+    objective: Any,
+    *,
+    grid: Any,
+    efforts: ArrayLike,
+    horizon: int | None = None,
+    discount: float = 1.0,
+    curves: Mapping[Any, float] | None = None,
+    tolerance: float = 1e-10,
+    max_iterations: int = 10_000,
+) -> xr.Dataset:
+    """The best effort for every state of a stock of up to five age classes.
+
+    Parameters
+    ----------
+    objective
+        An objective such as `Harvest`, or a plain function that returns one year's reward.
+    grid
+        Increasing numbers of fish: one list for all ages, a list of lists, or ``{age: list}``.
+    efforts
+        The efforts to choose from, in increasing order. A tie goes to the lowest.
+    horizon, discount
+        With a `horizon`, maximise the total reward of that many years, each worth `discount`
+        times the one before, and return the first year's policy. Without one, maximise the
+        discounted total for ever or, at ``discount=1``, the long-run average.
+    curves
+        ``{curve: weight}`` in place of the stock's own curve. Each year's recruits are then
+        expected from one of them, picked in proportion to the weights.
+    tolerance, max_iterations
+        Without a horizon, stop when the error in the values (or the average) is below
+        `tolerance` times the largest one-year reward. Stopping short of that gives a warning.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``effort``, ``value``, ``quota`` (in the objective's measure), ``catch_numbers`` and
+        ``catch_weight``, with a dimension ``age_<j>`` for each age; and ``policy_changes`` at
+        each iteration. The attributes ``converged`` and ``notes`` report on the solution.
+
+    Notes
+    -----
+    The set HR5L4 of Koonce and Shuter (1981, Tables 8 and 15) is ``TargetHarvest(50,
+    measure="numbers")`` on six levels from 0 to 10, with 21 efforts from 0 to 3.
+    """
+    rivals = _weighted_curves(_checks.instance("stock", stock, Stock), curves)
+    check_can_project(stock.replace(recruitment=next(iter(rivals))) if curves else stock)
+    goal = as_objective(objective)
+    levels = _levels(stock, grid)
+    choices = _checks.increasing("efforts", efforts, minimum=0)
+    as_policy(ConstantEffort(choices[-1]), stock)
+    discount = _checks.number("discount", discount, above=0, maximum=1)
+    tolerance = _checks.number("tolerance", tolerance, above=0)
+    most_steps = _checks.whole("max_iterations", max_iterations, minimum=1)
+    years = None if horizon is None else _checks.whole("horizon", horizon, minimum=1)
+
+    problem = Problem(
+        stock, goal, levels, choices, {curve: discount * share for curve, share in rivals.items()}
+    )
+    if years is not None:
+        answer = _iteration.finite_horizon(problem, years)
+    elif discount < 1:
+        answer = _iteration.discounted(problem, discount, tolerance, most_steps)
+    else:
+        answer = _iteration.long_run_average(problem, tolerance, most_steps)
+
+    cautions = _approximations(stock, rivals)
+    if years is None and not answer.report["converged"]:
+        cautions.append(
+            f"The values had not converged after {most_steps:,} iterations, and may be out by "
+            f"{answer.report['error_bound']:.3g}. Raise max_iterations or tolerance."
+        )
+    for caution in cautions:
+        _checks.warn(caution)
+    attributes = provenance(
+        stock=stock,
+        objective=goal,
+        grid=levels,
+        efforts=choices,
+        horizon=years,
+        discount=discount,
+        curves=list(rivals.items()),
+        tolerance=tolerance,
+    )
+    notes = cautions + _remarks(problem, answer, years)
+    attributes |= {"plus_group": int(stock.plus_group), "notes": "\n".join(notes), **answer.report}
+    return _labelled(problem, goal, answer, attributes)
+
+
+def _weighted_curves(
+    stock: Stock, curves: Mapping[Any, float] | None
+) -> dict[RecruitmentCurve, float]:
+    if curves is None:
+        return {stock._curve: 1.0}
+    if not isinstance(curves, Mapping):
+        raise TypeError(f"curves must be like {{curve: weight}}, got {curves!r}")
+    weights = _checks.numbers("the weights in curves", list(curves.values()), minimum=0)
+    if not weights.any():
+        raise ValueError(f"curves needs a weight above 0, got {weights.tolist()}")
+    return {
+        curve if isinstance(curve, RecruitmentCurve) else CustomCurve(curve): float(share)
+        for curve, share in zip(curves, weights / weights.sum(), strict=True)
+    }
+
+
+def _levels(stock: Stock, grid: Any) -> list[Floats]:
+    ages = stock.ages.tolist()
+    if len(ages) > MOST_AGES:
+        raise ValueError(
+            f"stock must have at most {MOST_AGES} age classes, got {len(ages)}; "
+            "fo.pool_ages(stock, classes=4) pools the older ones"
+        )
+    if isinstance(grid, Mapping):
+        if set(grid) != set(ages):
+            raise ValueError(f"grid must have a list for each of ages {ages}, got {list(grid)}")
+        grid = [grid[age] for age in ages]
+    elif not (np.iterable(grid) and any(np.ndim(each) for each in grid)):
+        return [_checks.increasing("grid", grid, minimum=0, fewest=2)] * len(ages)
+    if len(grid) != len(ages):
+        raise ValueError(f"grid must have a list for each of ages {ages}, got {len(grid)} lists")
+    return [
+        _checks.increasing(f"grid for age {age}", levels, minimum=0, fewest=2)
+        for age, levels in zip(ages, grid, strict=True)
+    ]
+
+
+def _approximations(stock: Stock, curves: Mapping[RecruitmentCurve, float]) -> list[str]:
+    """Ways in which the future depends on more than this year's numbers at age."""
+    found = []
+    if stock._lag > 1:
+        found.append(
+            f"Recruits arrive {stock._lag} years after spawning, but the state holds no past "
+            "spawners, so the programme takes recruitment_lag as 1. Simulate the policy on the "
+            "stock itself to judge it."
+        )
+    if any(curve.autocorrelation and curve.sigma for curve in curves):
+        found.append(
+            "The state holds no past recruitment errors, so the programme takes their "
+            "autocorrelation as 0. Simulate the policy on the stock itself to judge it."
+        )
+    return found
+
+
+def _remarks(problem: Problem, answer: _iteration.Answer, horizon: int | None) -> list[str]:
+    found = []
+    if horizon is not None and answer.changes[-1]:
+        found.append(
+            f"The policy still depends on the horizon: the last year added changed "
+            f"{answer.changes[-1]:,} of {problem.size:,} states."
+        )
+    bounds = {"highest": len(problem.efforts) - 1} | ({"lowest": 0} if problem.efforts[0] else {})
+    for name, index in bounds.items():
+        if count := np.count_nonzero(answer.choice == index):
+            found.append(
+                f"The best effort is the {name} on offer, {problem.efforts[index]:g}, "
+                f"in {count:,} of {problem.size:,} states."
+            )
+    return found
+
+
+def _labelled(
+    problem: Problem, goal: Objective, answer: _iteration.Answer, attributes: dict[str, Any]
+) -> xr.Dataset:
+    stock, labels = problem.stock, stock_labels(problem.stock)
+    ages = tuple(f"age_{age}" for age in stock.ages)
+    choice = answer.choice[problem.order]
+    numbers = np.meshgrid(*problem.levels, indexing="ij", sparse=True)
+    variables: dict[str, Any] = {
+        "effort": (ages, problem.efforts[choice], labels["effort"]),
+        "value": (ages, answer.value[problem.order], label("value", goal._units(stock))),
+    }
+    for name in ("catch_numbers", "catch_weight"):
+        per_fish = getattr(problem.rates, name).T
+        catch = sum(rate[choice] * fish for rate, fish in zip(per_fish, numbers, strict=True))
+        variables[name] = (ages, catch, labels[name])
+    quota = variables[f"catch_{goal.measure}"][1].copy()
+    variables["quota"] = (ages, quota, label("quota", stock._unit(goal.measure)))
+    variables["policy_changes"] = (
+        "iteration",
+        answer.changes,
+        label("states whose effort changed"),
+    )
+    coordinates: dict[str, Any] = {
+        name: (name, levels, label(f"numbers at age {age}", stock.number_unit))
+        for name, age, levels in zip(ages, stock._age_names, problem.levels, strict=True)
+    }
+    steps = np.arange(1, len(answer.changes) + 1)
+    coordinates["iteration"] = ("iteration", steps, label("Bellman steps taken"))
+    return xr.Dataset(variables, coordinates, attributes)

@@ -1,0 +1,83 @@
+"""Fold a policy over many ages into tables of juveniles against adults."""
+
+import numpy as np
+import xarray as xr
+
+from ... import _checks
+from ..._results import label
+from ..._types import Floats, Integers
+from ...models.grid_policy import GridPolicy
+
+
+def quota_table(
+    solution: xr.Dataset, *, juvenile_ages: int = 2, variable: str = "quota"
+) -> xr.DataArray:
+    """The mean quota of the states that share a total of juveniles and a total of adults.
+
+    The first `juvenile_ages` age classes are juveniles. `variable` picks another of the
+    solution's variables, such as ``"effort"``. This is the lower half of Tables 5 to 14 in
+    Koonce and Shuter (1981).
+    """
+    juveniles, adults = _split(solution, juvenile_ages)
+    by_state = [name for name in solution if solution[name].dims == solution.effort.dims]
+    values = solution[_checks.choice("variable", variable, by_state)]
+    values = values.transpose(*juveniles, *adults)
+    (young_totals, young), (old_totals, old) = (
+        _totals(solution, juveniles),
+        _totals(solution, adults),
+    )
+    sums = np.zeros((len(young_totals), len(old_totals)))
+    np.add.at(sums, np.ix_(young, old), values.values.reshape(len(young), len(old)))
+    units = solution[juveniles[0]].attrs.get("units", "1")
+    return xr.DataArray(
+        sums / np.outer(np.bincount(young), np.bincount(old)),
+        {
+            "juveniles": ("juveniles", young_totals, label("juveniles", units)),
+            "adults": ("adults", old_totals, label("adults", units)),
+        },
+        ("juveniles", "adults"),
+        variable,
+        solution.attrs | values.attrs,
+    )
+
+
+def effort_frequencies(solution: xr.Dataset, *, juvenile_ages: int = 2) -> xr.DataArray:
+    """How many states call for each effort that is ever chosen, by their total of juveniles.
+
+    This is the upper half of Tables 5 to 14 in Koonce and Shuter (1981).
+    """
+    juveniles, adults = _split(solution, juvenile_ages)
+    totals, young = _totals(solution, juveniles)
+    chosen = solution.effort.transpose(*juveniles, *adults).values.reshape(len(young), -1)
+    efforts, level = np.unique(chosen, return_inverse=True)
+    counts = np.zeros((len(efforts), len(totals)), int)
+    np.add.at(counts, (level.reshape(chosen.shape), young[:, None]), 1)
+    units = solution[juveniles[0]].attrs.get("units", "1")
+    return xr.DataArray(
+        counts,
+        {
+            "effort": ("effort", efforts, solution.effort.attrs),
+            "juveniles": ("juveniles", totals, label("juveniles", units)),
+        },
+        ("effort", "juveniles"),
+        "states",
+        solution.attrs | label("number of states"),
+    )
+
+
+def _split(solution: xr.Dataset, juvenile_ages: int) -> tuple[list[str], list[str]]:
+    ages = GridPolicy(solution)._dimensions
+    count = _checks.whole("juvenile_ages", juvenile_ages, minimum=1)
+    if count >= len(ages):
+        raise ValueError(
+            f"juvenile_ages must leave at least one of the {len(ages)} age classes as adults, "
+            f"got {count}"
+        )
+    return ages[:count], ages[count:]
+
+
+def _totals(solution: xr.Dataset, ages: list[str]) -> tuple[Floats, Integers]:
+    """The distinct totals of these ages, and which one each combination of levels has."""
+    totals = np.sum(np.meshgrid(*(solution[age] for age in ages), indexing="ij"), axis=0).ravel()
+    # 0.1 + 0.2 and 0.3 + 0 are the same total.
+    return np.unique([float(f"{total:.12g}") for total in totals], return_inverse=True)

@@ -1,0 +1,210 @@
+"""Score many policies on the same random years, keeping running totals and not the runs."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._parallel import run_tasks
+from .._results import label, provenance, settle_seed
+from .._types import Floats
+from ..models.policies import ConstantEffort, Policy, as_policy
+from ..models.state import Outcome
+from ..models.stock import Stock
+from ._policy_batch import decide_together
+from ._projection import LANES, Experiment
+from .equilibrium import EFFORT_LABEL, stock_labels
+
+_WITH_SPREAD = ("catch_weight", "catch_numbers", "spawners", "effort")
+_MEAN_ONLY = {
+    "mean_log_catch_weight": "mean of ln(yield + 1)",
+    "closure_frequency": "share of years with no fishing",
+    "shortfall_frequency": "share of years when the catch set could not be taken",
+}
+
+
+def sweep(
+    stock: Stock,
+    family: Callable[..., Any],
+    parameters: Mapping[str, ArrayLike],
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    years: int,
+    burn_in: int = 0,
+    replicates: int = 1,
+    seed: int | None = None,
+    executor: Any = None,
+) -> xr.Dataset:
+    """Simulate a family of policies at every combination of its parameters.
+
+    Parameters
+    ----------
+    family
+        A policy class such as `LinearRule`, or any function that returns a policy.
+    parameters, fixed
+        The values to try for each swept argument of `family`, and its other arguments.
+    years, burn_in, replicates, seed
+        As for `simulate`.
+    executor
+        A Dask client or ``concurrent.futures`` executor. The numbers do not depend on it.
+
+    Returns
+    -------
+    xarray.Dataset
+        With a dimension for each swept parameter: ``mean_`` and ``sd_`` of ``catch_weight``,
+        ``catch_numbers``, ``spawners`` and ``effort``, over all years and replicates together;
+        ``cv_catch_weight``, ``mean_log_catch_weight``, ``closure_frequency`` and
+        ``shortfall_frequency``.
+    """
+    experiment = Experiment(stock, years, burn_in, replicates, settle_seed(seed))
+    if not isinstance(parameters, Mapping) or not parameters:
+        raise TypeError(f"parameters must be like {{'effort': [0.1, 0.2]}}, got {parameters!r}")
+    fixed = dict(fixed or {})
+    axes = {name: _axis(name, values, fixed) for name, values in parameters.items()}
+    policies = [
+        as_policy(check_family(family)(**fixed, **dict(zip(axes, point, strict=True))), stock)
+        for point in itertools.product(*axes.values())
+    ]
+    coordinates = {
+        name: (name, values, EFFORT_LABEL if name == "effort" else label(name))
+        for name, values in axes.items()
+    }
+    inputs = {"family": family, "parameters": axes, "fixed": fixed}
+    return _score(experiment, policies, coordinates, executor, inputs)
+
+
+def yield_curve(
+    stock: Stock,
+    efforts: ArrayLike,
+    *,
+    years: int = 200,
+    burn_in: int = 100,
+    replicates: int = 100,
+    seed: int | None = None,
+) -> xr.Dataset:
+    """The long-run results of each constant effort: a `sweep` of `ConstantEffort`."""
+    levels = _checks.increasing("efforts", efforts, minimum=0)
+    return sweep(
+        stock,
+        ConstantEffort,
+        {"effort": levels},
+        years=years,
+        burn_in=burn_in,
+        replicates=replicates,
+        seed=seed,
+    )
+
+
+def compare_policies(
+    stock: Stock,
+    policies: Mapping[str, Any],
+    *,
+    years: int,
+    burn_in: int = 0,
+    replicates: int = 1,
+    seed: int | None = None,
+    executor: Any = None,
+) -> xr.Dataset:
+    """The scores of `sweep` for policies of any kind, given as ``{name: policy}``."""
+    experiment = Experiment(stock, years, burn_in, replicates, settle_seed(seed))
+    named = named_policies(policies, stock)
+    coordinates = {"policy": ("policy", list(named), label("policy"))}
+    return _score(experiment, list(named.values()), coordinates, executor, {"policies": named})
+
+
+def named_policies(policies: Mapping[str, Any], stock: Stock) -> dict[str, Policy]:
+    """Check a ``{name: policy}`` argument."""
+    if not isinstance(policies, Mapping) or not policies:
+        raise TypeError(f"policies must be like {{'name': policy}}, got {policies!r}")
+    return {
+        _checks.instance("a policy's name", name, str): as_policy(policy, stock)
+        for name, policy in policies.items()
+    }
+
+
+def check_family(family: Any) -> Callable[..., Any]:
+    """Refuse a finished policy where something that makes policies is needed."""
+    if not callable(family):
+        raise TypeError(
+            f"family must be a policy class such as fo.Escapement, without brackets, or a "
+            f"function that returns a policy; got {family!r}"
+        )
+    return family
+
+
+def _axis(name: str, values: ArrayLike, fixed: Mapping[str, Any]) -> list[Any]:
+    if name in fixed:
+        raise ValueError(f"{name} is in both parameters and fixed")
+    array = np.asarray(values)
+    if array.ndim != 1 or array.size == 0 or len(set(array.tolist())) < array.size:
+        raise ValueError(f"{name} must be a list of different values to try, got {values!r}")
+    return array.tolist()
+
+
+def _score(
+    experiment: Experiment,
+    policies: Sequence[Policy],
+    coordinates: dict[str, Any],
+    executor: Any,
+    inputs: dict[str, Any],
+) -> xr.Dataset:
+    tasks = plan_tasks(experiment, len(policies))
+    work = [(policies[group], batch) for group, batch in tasks]
+    totals = np.zeros((len(policies), 2 * len(_WITH_SPREAD) + len(_MEAN_ONLY)))
+    results = run_tasks(partial(_totals, experiment), work, executor=executor, progress="Sweeping")
+    for (group, _), result in zip(tasks, results, strict=True):
+        totals[group] += result
+
+    shape = [len(values) for _, values, _ in coordinates.values()]
+    means = iter(totals.T.reshape(-1, *shape) / (experiment.years * experiment.replicates))
+    labels, scores = stock_labels(experiment.stock), {}
+    for name in _WITH_SPREAD:
+        mean, mean_square = next(means), next(means)
+        what, units = labels[name]["long_name"], labels[name]["units"]
+        scores[f"mean_{name}"] = mean, label(f"mean {what}", units)
+        spread = np.sqrt(np.maximum(mean_square - mean**2, 0))
+        scores[f"sd_{name}"] = spread, label(f"SD of {what}", units)
+    scores |= {name: (next(means), label(meaning)) for name, meaning in _MEAN_ONLY.items()}
+    with np.errstate(invalid="ignore"):
+        variation = scores["sd_catch_weight"][0] / scores["mean_catch_weight"][0]
+    scores["cv_catch_weight"] = variation, label("coefficient of variation of yield")
+    return xr.Dataset(
+        {name: (tuple(coordinates), *score) for name, score in scores.items()},
+        coordinates,
+        provenance(**experiment.inputs(), **inputs),
+    )
+
+
+def plan_tasks(experiment: Experiment, policies: int) -> list[tuple[slice, range]]:
+    """Pair groups of policies with batches of replicates, about `LANES` lanes to a task."""
+    groups = -(-policies // max(1, LANES // experiment.replicates))
+    edges = [policies * group // groups for group in range(groups + 1)]
+    return [
+        (slice(start, stop), batch)
+        for start, stop in itertools.pairwise(edges)
+        for batch in experiment.batches()
+    ]
+
+
+def _totals(experiment: Experiment, task: tuple[Sequence[Policy], range]) -> Floats:
+    """Sums over the years and one batch of replicates, by (policy, quantity)."""
+    policies, batch = task
+    sums = np.zeros((2 * len(_WITH_SPREAD) + len(_MEAN_ONLY), len(policies) * len(batch)))
+
+    def add(_year: int, outcome: Outcome) -> None:
+        for position, name in enumerate(_WITH_SPREAD):
+            values = getattr(outcome, name)
+            sums[2 * position] += values
+            sums[2 * position + 1] += values * values
+        sums[-3] += np.log1p(outcome.catch_weight)
+        sums[-2] += outcome.effort == 0
+        sums[-1] += outcome.shortfall > 0
+
+    decide = decide_together(policies, len(batch))
+    experiment.run(decide, experiment.multipliers(batch), add, copies=len(policies))
+    return sums.reshape(len(sums), len(policies), len(batch)).sum(axis=2).T
