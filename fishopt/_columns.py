@@ -23,8 +23,8 @@ MISSING_MARKS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", ".", "..", "-", "--", "–", "—", "−"}
 )
 PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+PLUS_GROUP = re.compile(r"([0-9]+) ?(?:\+|plus)|(?:\+|>=|≥) ?([0-9]+)")
 
-_PLUS_GROUP = re.compile(r"([0-9]+) ?\+|(?:\+|>=|≥) ?([0-9]+)")
 _MOST_LISTED = 40
 
 
@@ -62,13 +62,13 @@ def find_column(table: pd.DataFrame, name: Hashable, *, argument: str) -> Hashab
 def numeric_column(table: pd.DataFrame, name: Hashable, *, argument: str) -> Floats:
     """Return a column as new floats, with NaN where a value is missing."""
     label = find_column(table, name, argument=argument)
-    return _numbers(table[label], argument)
+    return _numbers(table, table[label], argument)
 
 
 def year_column(table: pd.DataFrame, name: Hashable, *, argument: str) -> NDArray[np.int64]:
     """Return a column of years, which must be whole, all present and all different."""
     label = find_column(table, name, argument=argument)
-    years = _whole_numbers(table[label], argument, "year")
+    years = _whole_numbers(table, table[label], argument, "year")
     _refuse_repeats(table, label, years, argument, "year")
     return years
 
@@ -79,16 +79,16 @@ def age_column(
     """Return a column of ages, and whether the oldest is marked as a plus group, as in "10+"."""
     label = find_column(table, name, argument=argument)
     column = table[label]
-    marks = [_PLUS_GROUP.fullmatch(str(cell).strip()) for cell in column]
+    marks = [PLUS_GROUP.fullmatch(str(cell).strip()) for cell in column]
     unmarked = [
         mark[1] or mark[2] if mark else cell for mark, cell in zip(marks, column, strict=True)
     ]
-    ages = _whole_numbers(pd.Series(unmarked, column.index, object, label), argument, "age")
-    _refuse_first(column, ages < 0, argument, "an age cannot be negative")
+    ages = _whole_numbers(table, pd.Series(unmarked, column.index, object, label), argument, "age")
+    _refuse_first(table, column, ages < 0, argument, "an age cannot be negative")
     _refuse_repeats(table, label, ages, argument, "age")
     marked = np.array([mark is not None for mark in marks], dtype=bool)
     early = marked & (ages < ages.max(initial=0))
-    _refuse_first(column, early, argument, "only the oldest age can be a plus group")
+    _refuse_first(table, column, early, argument, "only the oldest age can be a plus group")
     return ages, bool(marked.any())
 
 
@@ -108,33 +108,37 @@ def _as_number(cell: Any) -> float:
     return math.nan if cell is None or cell is pd.NA or cell is pd.NaT else math.inf
 
 
-def _numbers(column: pd.Series, argument: str) -> Floats:
+def _numbers(table: pd.DataFrame, column: pd.Series, argument: str) -> Floats:
     if column.dtype.kind in "iuf":
         values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
         values = np.array([_as_number(cell) for cell in column], dtype=float)
     rule = "that is not a number. Correct it, or leave it blank if the value is missing"
-    _refuse_first(column, np.isinf(values), argument, rule)
+    _refuse_first(table, column, np.isinf(values), argument, rule)
     return values
 
 
-def _whole_numbers(column: pd.Series, argument: str, noun: str) -> NDArray[np.int64]:
-    values = _numbers(column, argument)
-    _refuse_first(column, np.isnan(values), argument, f"every row needs its {noun}")
-    _refuse_first(column, values % 1 != 0, argument, f"{noun}s must be whole numbers")
-    _refuse_first(column, np.abs(values) > 1e9, argument, f"no {noun} is that large")
+def _whole_numbers(
+    table: pd.DataFrame, column: pd.Series, argument: str, noun: str
+) -> NDArray[np.int64]:
+    values = _numbers(table, column, argument)
+    _refuse_first(table, column, np.isnan(values), argument, f"every row needs its {noun}")
+    _refuse_first(table, column, values % 1 != 0, argument, f"{noun}s must be whole numbers")
+    _refuse_first(table, column, np.abs(values) > 1e9, argument, f"no {noun} is that large")
     return values.astype(np.int64)
 
 
-def _refuse_first(column: pd.Series, faulty: NDArray[np.bool_], argument: str, rule: str) -> None:
+def _refuse_first(
+    table: pd.DataFrame, column: pd.Series, faulty: NDArray[np.bool_], argument: str, rule: str
+) -> None:
     if faulty.any():
         at = int(faulty.argmax())
         cell = _plain(column.iloc[at])
         held = "no value" if pd.isna(cell) is True else repr(cell)
-        raise ValueError(
-            f"{argument}: column {column.name!r} has {held} in row "
-            f"{_plain(column.index[at])!r}, but {rule}."
-        )
+        row = f"row {_plain(column.index[at])!r}"
+        if table.columns[0] != column.name:
+            row += f" ({table.columns[0]} {table.iloc[at, 0]})"
+        raise ValueError(f"{argument}: column {column.name!r} has {held} in {row}, but {rule}.")
 
 
 def _refuse_repeats(
@@ -168,13 +172,15 @@ def _grouping_columns(
 ) -> list[pd.Series]:
     """The columns, such as a stock's name, that together tell rows with the same value apart."""
     most_groups = max(len(table) // 2, int(pd.Series(values).value_counts().max()))
+    # A few stray repeats are slips, which a column of counts could tell apart by chance.
+    wholesale = 2 * pd.Index(values).duplicated(keep=False).sum() > len(values)
     candidates = [
         column
         for name, column in table.items()
         if name != label
         and column.notna().all()
         and column.astype(str).nunique() <= most_groups
-        and (column.dtype.kind != "f" or (column % 1 == 0).all())
+        and (column.dtype.kind not in "iuf" or (wholesale and (column % 1 == 0).all()))
     ]
     # Among columns that do equally well, a name is likelier to be the stock than a number is.
     candidates.sort(key=lambda column: column.dtype.kind in "iuf")

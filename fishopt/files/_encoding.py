@@ -1,0 +1,146 @@
+"""Turn a file's bytes into text.
+
+Unicode shows itself. A Windows code page does not, so each is tried, and a reading counts as
+plausible if every word in it is spelt with the letters of one language that uses that page.
+"""
+
+import codecs
+import re
+from itertools import islice
+
+from ._source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = "cp1252"
+_LATIN_ALPHABETS = {
+    _WESTERN: "àâæçéèêëîïôœùûü äöüßé áéíñóúü àáâãçéêíóôõú àèéìòóù åæøé åäöé áæðéíóöøúýþ",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíľňóôšťúýž áéíóöőúüű ăâîşţ čćđšž",
+    "cp1254": "âçğıîöşüİ",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž äõöüšž",
+}
+_OTHER_SCRIPTS = {
+    "cp1251": "[а-яёєіїґўјљњћџ]+",
+    "cp1253": "[ά-ώ]+",
+    "cp1255": "[א-ת]+",
+    "cp1256": "[\u0621-\u0652]+",
+    "cp874": "[\u0e01-\u0e4e]+",
+    "cp932": "[\u3000-\u30ff\u4e00-\u9fff]{2,}",
+    "cp936": "[\u3000-\u303f\u4e00-\u9fff]{2,}",
+    "cp949": "[\uac00-\ud7a3]{2,}",
+    "cp950": "[\u3000-\u303f\u4e00-\u9fff]{2,}",
+}
+# Marks that may stand anywhere in a word, at its start, and at its end.
+_PUNCTUATION = re.compile("[\xa0–—’°µ±·×（）]|^[‘“„«»€£§©¿¡•†‡¼½¾]|[“”«»…€®†‡‰¹²³ªº]+$")
+# What the commonest Western letters (ñ, ø, ë) turn into on the wrong page.
+_MISSPELT = re.compile("ń[aeiou]|(?:^|[^aeiouyáéíěůý])ř[^aeiouyáéíěů]|ų.|[aeiou]ė")
+_VOWEL = re.compile("[aeiouyà-æè-ïò-öø-ýœąęěůőűăıėįųūāēī]|[čšž]")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_WORDS_JUDGED = 2000
+
+
+def decode(source: Source, encoding: str | None, cautions: list[str]) -> str:
+    """The text of `source`, with "\\n" ending its lines. A doubt is added to `cautions`."""
+    content = source.content
+    text = content if isinstance(content, str) else _text(source.name, content, encoding, cautions)
+    # Ctrl-Z ends files from DOS programs, and joined files have byte-order marks inside them.
+    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+    if re.search("[\x00-\x08]", text):
+        raise ValueError(
+            f"{source.name} is not a text file or an xlsx workbook. Save it as CSV or xlsx; "
+            'if it is text after all, name its encoding, as in encoding="utf-16-le".'
+        )
+    return re.sub("\r\r?\n|\r", "\n", text)
+
+
+def _text(name: str, content: bytes, encoding: str | None, cautions: list[str]) -> str:
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(content)
+    try:
+        return content.decode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise ValueError(
+            f'encoding must name a text encoding, such as "cp1252", got {encoding!r}'
+        ) from None
+    except UnicodeDecodeError as error:
+        if encoding is None and b"\x00" in content:
+            return content.decode("latin-1")
+        if encoding is None and not _mostly_utf8(content):
+            return content.decode(_code_page(name, content, cautions))
+        line = content[: error.start].decode(error.encoding, "replace").count("\n") + 1
+        raise ValueError(
+            f"{name}, line {line}: the byte {content[error.start : error.start + 1]!r} is not "
+            f"{encoding or 'utf-8'} text. Retype that character, or name the file's encoding, "
+            'as in encoding="cp1252".'
+        ) from None
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """In UTF-16, every other byte of digits and Latin letters is zero."""
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if abs(even - odd) <= len(content[:2000]) / 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * text.count("\ufffd") <= beyond_ascii
+
+
+def _code_page(name: str, content: bytes, cautions: list[str]) -> str:
+    found = (word for word in _WORD.finditer(content) if not word[0].isascii())
+    words = list(islice(found, _WORDS_JUDGED))
+    readings: dict[tuple[str, ...], str] = {}
+    for page in (*_LATIN_ALPHABETS, *_OTHER_SCRIPTS):
+        try:
+            content.decode(page)
+        except UnicodeDecodeError:
+            continue
+        readings.setdefault(tuple(word[0].decode(page, "replace") for word in words), page)
+    plausible = {
+        reading: page
+        for reading, page in readings.items()
+        if all(_is_plausible(word, page) for word in set(reading))
+    }
+    pages = list(plausible.values())
+    if pages == [_WESTERN]:
+        return _WESTERN
+
+    rivals = plausible or readings
+    at = next((i for i in range(len(words)) if len({each[i] for each in rivals}) > 1), 0)
+    line = content.count(b"\n", 0, words[at].start()) + 1
+    options = ", ".join(
+        f'{each[at][:30]!r} with encoding="{page}"' for each, page in rivals.items()
+    )
+    doubt = f"{name} does not say which code page it is in. Line {line} reads {options}."
+    if _WESTERN in pages or len(pages) == 1:
+        cautions.append(f"{doubt} It was read as {pages[0]}; pass encoding to settle this.")
+        return pages[0]
+    raise ValueError(f"{doubt} Pass the right encoding, or save the file as UTF-8.")
+
+
+def _is_plausible(text: str, page: str) -> bool:
+    for word in _PUNCTUATION.sub(" ", text).split():
+        if word.isascii():
+            continue
+        lower = word.replace("İ", "ı").lower()
+        if page in _OTHER_SCRIPTS:
+            fits = re.fullmatch(_OTHER_SCRIPTS[page], lower) is not None
+        else:
+            accented = [letter for letter in lower if not letter.isascii()]
+            fits = (
+                any(set(accented) <= set(each) for each in _LATIN_ALPHABETS[page].split())
+                and (len(accented) < len(lower) or len(lower) == 1)
+                and _VOWEL.search(lower) is not None
+                and not _MISSPELT.search(lower)
+            )
+        if not fits:
+            return False
+    return True

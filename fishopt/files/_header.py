@@ -1,0 +1,160 @@
+"""Find the row of column names, below any titles and above any units."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import mode
+from typing import NamedTuple
+
+from .._columns import PLAIN_NUMBER, PLUS_GROUP, name_key
+from ._numbers import is_missing, is_number
+from ._rows import Grid, Row
+
+SAMPLE_ROWS = 300
+YEAR_OR_AGE = re.compile(r"(?:years?|yr|year[ _.]?class|cohort|ages?)(?: ?\(.*\))?")
+
+_FAMILIAR = re.compile(r"(?:ssb|spawn(?:ers)?|rec(?:ruits?|ruitment)?)(?: ?\(.*\))?")
+_UNIT_WORD = (
+    r"t|kt|mt|kg|g|lbs?|cm|mm|tonnes?|tons?|metric|thousands?|millions?|billions?|numbers?|no|n"
+    r"|fish|of|in|per|years?|yr|y|age|proportion|prop|ratio|percent|index|usd|eur|gbp|days?|x|s"
+)
+_UNIT = re.compile(rf"\(.*\)|\[.*\]|(?:(?<![a-z])(?:{_UNIT_WORD})(?![a-z])|[\W\d_])*")
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell is a number, or an age such as 10+."""
+    return is_number(cell) or PLUS_GROUP.fullmatch(cell) is not None
+
+
+def is_units(row: Row) -> bool:
+    """Whether the row holds only units, such as "tonnes" or "(kg)", and blanks."""
+    cells = [cell for cell in row.cells if not is_missing(cell)]
+    return (
+        any(re.search(r"[^\W\d]|%|000", cell) for cell in cells)
+        and not any(is_value(cell) and cell != "000" for cell in cells)
+        and all(_UNIT.fullmatch(name_key(cell)) for cell in cells)
+    )
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The columns that most rows fill, and those that hold mostly numbers."""
+
+    used: list[int]
+    numeric: list[int]
+
+    @classmethod
+    def of(cls, rows: list[Row], separator: str | None) -> "Profile":
+        rows = rows[:SAMPLE_ROWS]
+        rows = [row for row in rows if len(row.filled) > 1] or rows
+        # Rows with no number in them are mostly titles and notes, which would outvote a short table.
+        rows = [row for row in rows if any(map(is_value, row.cells))] or rows
+        if separator == " " and rows:
+            length = mode(len(row.cells) for row in rows)
+            rows = [row for row in rows if len(row.cells) == length]
+        filled: Counter[int] = Counter()
+        lead: Counter[int] = Counter()
+        for row in rows:
+            for index, cell in enumerate(row.cells):
+                filled[index] += bool(cell)
+                if not is_missing(cell):
+                    lead[index] += 1 if is_value(cell) else -1
+        used = [index for index in sorted(filled) if 2 * filled[index] > len(rows)]
+        return cls(used, [index for index in sorted(lead) if lead[index] > 0])
+
+    @property
+    def mostly_numbers(self) -> bool:
+        """Whether a row of text alone would be out of place, as it is not among answers."""
+        return len(self.numeric) > 1 or self.numeric == self.used != []
+
+    def numeric_cells(self, row: Row) -> list[str]:
+        return [row.cells[index] for index in self.numeric if index < len(row.cells)]
+
+    def values(self, row: Row) -> int:
+        """How many of the numeric columns hold a number in this row."""
+        return sum(map(is_value, self.numeric_cells(row)))
+
+    def words(self, row: Row) -> int:
+        """How many of the numeric columns hold text in this row."""
+        return sum(not (is_value(cell) or is_missing(cell)) for cell in self.numeric_cells(row))
+
+    def gaps(self, row: Row) -> int:
+        """How many columns this row leaves blank, bar the first, which R leaves unnamed."""
+        gaps = sum(index >= len(row.cells) or not row.cells[index] for index in self.used[1:])
+        return gaps if len(row.filled) > 1 or not self.used[1:] or not row.cells[0] else 1 + gaps
+
+
+class Header(NamedTuple):
+    """The header's position among the rows, and another row that could as well be the header."""
+
+    at: int
+    rival: Row | None = None
+
+
+def find_header(grid: Grid, header_line: int | None) -> Header | None:
+    """Locate the column names, or return None if no row looks like them."""
+    rows = grid.rows
+    if header_line is not None:
+        return next((Header(at) for at, row in enumerate(rows) if row.line == header_line), None)
+    profile = Profile.of(rows, grid.separator)
+    found = _candidates(grid, profile)
+    if not found:
+        return None
+    found = found[:1] + [at for at in found[1:] if _names_year(rows[at]) or not is_units(rows[at])]
+    fewest = min(_misfit(grid, profile, rows[at]) for at in found)
+    found = [at for at in found if _misfit(grid, profile, rows[at]) == fewest]
+    if not profile.mostly_numbers:
+        return Header(found[0])
+    familiar = [at for at in found if _is_familiar(rows[at])]
+    if familiar:
+        return Header(([at for at in familiar if not is_units(rows[at])] or familiar)[-1])
+    found = [at for at in found if rows[found[-1]].line - rows[at].line == found[-1] - at]
+    return Header(found[-1], rows[found[-2]] if found[1:] else None)
+
+
+def _candidates(grid: Grid, profile: Profile) -> list[int]:
+    """The rows above the first row of numbers that are full enough to name the columns."""
+    found: list[int] = []
+    for at, row in enumerate(grid.rows[:SAMPLE_ROWS]):
+        full = 2 * profile.gaps(row) < max(len(profile.used), 1)
+        values, words = profile.values(row), profile.words(row)
+        named = any(not profile.gaps(grid.rows[above]) for above in found)
+        if full and _is_numbered(row) and (not named or (words and _names_year(row))):
+            found.append(at)
+        elif values > words or (values and full and not words):
+            if found or (full and values > 1):
+                break
+        elif full and (not values or not named) and not all(map(is_missing, row.cells)):
+            if found and profile.numeric and not words:
+                break
+            found.append(at)
+    return found
+
+
+def _misfit(grid: Grid, profile: Profile, row: Row) -> int:
+    """How badly a row matches the columns. Between spaces, each word of a title is a cell."""
+    if grid.separator == " ":
+        spare = len(row.cells) - len(profile.used)
+        return 0 if spare == 0 or (spare == -1 and (row.quoted or _names_year(row))) else abs(spare)
+    return profile.gaps(row) + (row.cells[0].startswith("# ") and not _names_year(row))
+
+
+def _names_year(row: Row) -> bool:
+    return any(YEAR_OR_AGE.fullmatch(name_key(cell)) for cell in row.cells)
+
+
+def _is_familiar(row: Row) -> bool:
+    return _names_year(row) or any(_FAMILIAR.fullmatch(name_key(cell)) for cell in row.cells)
+
+
+def _is_numbered(row: Row) -> bool:
+    """Whether the row is a label followed by evenly rising numbers, such as ages or years."""
+    if is_value(row.cells[0]) or re.search(r"[,;\t]\d", row.cells[0]):
+        return False
+    cells = [cell.rstrip("+") for cell in row.cells]
+    numbers = [float(cell) for cell in cells if PLAIN_NUMBER.fullmatch(cell)]
+    steps = {round(after - before, 9) for before, after in pairwise(numbers)}
+    if not steps or min(steps) <= 0:
+        return False
+    return steps == {1} or (len(steps) == 1 and len(numbers) > 2) or _names_year(row)

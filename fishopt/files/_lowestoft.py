@@ -1,0 +1,190 @@
+"""Read the Lowestoft (VPA) files in which stock assessments keep one quantity by year and age.
+
+Five lines open a file: a title; a sex code and a quantity code; the first and last year; the
+first and last age; and a layout code, which says whether the values that follow vary by year, by
+age, by both or by neither.
+"""
+
+import re
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import choice, warn
+from .._types import Floats
+from ._encoding import decode
+from ._numbers import is_missing, is_number, plain_spellings
+from ._rows import Grid, Row, check_extent
+from ._source import load
+
+# Whether the values vary by year and by age, for each layout code.
+_LAYOUTS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}
+# Landings, discards and catch summed over the ages.
+_TOTALS = (1, 21, 24)
+_HEADINGS = (
+    (2, "a sex code and a quantity code"),
+    (2, "the first and last year"),
+    (2, "the first and last age"),
+    (1, "a layout code"),
+)
+
+
+def read_lowestoft(
+    source: Any, *, decimal: str | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """Read one quantity, such as catch numbers or weights, from a Lowestoft file.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, bytes, or an upload widget or its value.
+    decimal, encoding
+        As for `read_table`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each year and a column for each age. Values that the file gives once for all
+        years or ages are repeated, except that yearly totals of landings, discards or catch come
+        as one column, "total". ``attrs["title"]`` is the file's first line.
+    """
+    choice("decimal", decimal, (".", ",", None))
+    file, cautions = load(source), list[str]()
+    text = decode(file, encoding, cautions)
+    check_extent(file.name, rows=text.count("\n"), cells=sum(map(text.count, ",;\t")))
+    title, *lines = text.split("\n")
+    grid = _split(file.name, lines)
+    quantity, years, ages, layout = _headings(grid)
+    by_year, by_age = _LAYOUTS[layout]
+    rows = _value_rows(grid, len(years) if by_year else 1, len(ages) if by_age else 1, cautions)
+    values = _values(grid, rows, decimal, cautions)
+
+    totals = quantity in _TOTALS and not by_age
+    columns = pd.Index(["total"] if totals else list(ages), name="age")
+    table = pd.DataFrame(
+        np.broadcast_to(values, (len(years), len(columns))).copy(),
+        index=pd.Index(list(years), name="year"),
+        columns=columns,
+    )
+    table.attrs["title"] = title.strip(" \t,;")
+    if cautions:
+        warn(" ".join(cautions))
+    return table
+
+
+def _split(name: str, lines: list[str]) -> Grid:
+    """The lines below the title, split as the line of years is."""
+    stripped = (re.sub(r'#(?![A-Z]).*|"', "", line).strip() for line in lines)
+    kept = [(at, line) for at, line in enumerate(stripped, 2) if line.strip(",; \t")]
+    mark = re.match(r"\d+\s*([,;])", kept[1][1]) if kept[1:] else None
+    separator = mark[1] if mark else " "
+    rows, cells = [], 0
+    for at, line in kept:
+        rows.append(Row(at, _cells(line, separator)))
+        cells += len(rows[-1].cells)
+        check_extent(name, cells=cells)
+    return Grid(name, rows, separator)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " " or separator not in line:
+        cells = re.split(r",?[ \t]+", line.rstrip(","))
+        # A comma is a decimal or thousands mark only inside something that reads as one number.
+        if "," not in line or all(is_number(cell) for cell in cells if "," in cell):
+            return cells
+        separator = ","
+    return [cell.strip() for cell in line.rstrip(separator + " ").split(separator)]
+
+
+def _headings(grid: Grid) -> tuple[int, range, range, int]:
+    """The quantity code, years, ages and layout code."""
+    found = []
+    for at, (count, meaning) in enumerate(_HEADINGS):
+        if at == len(grid.rows):
+            raise ValueError(f"{grid.name} ends where a Lowestoft file gives {meaning}.")
+        row = grid.rows[at]
+        cells = re.split(r"[ ,;]+", " ".join(row.cells))
+        numbers = list(takewhile(lambda cell: re.fullmatch(r"\d{1,9}\+?|\d{1,9}\.0*", cell), cells))
+        if len(numbers) != count:
+            raise ValueError(
+                f"{grid.place(row.line)} should give {meaning}, but holds {row.shown}. "
+                "A Lowestoft file of one quantity is expected, with its title on line 1, "
+                "rather than an index of files or a file of survey fleets."
+            )
+        found.append([int(float(cell.rstrip("+"))) for cell in numbers])
+        if at in (1, 2) and found[at][0] > found[at][1]:
+            raise ValueError(f"{grid.place(row.line)} gives {meaning} in the wrong order.")
+    (_, quantity), (first_year, last_year), (first_age, last_age), (layout,) = found
+    if layout not in _LAYOUTS:
+        raise ValueError(
+            f"{grid.place(grid.rows[3].line)}: the layout code must be 1 (by year and age), "
+            f"2 (by age), 3 (one value) or 5 (by year), got {layout}."
+        )
+    years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
+    check_extent(grid.name, rows=len(years), cells=len(years) * len(ages))
+    return quantity, years, ages, layout
+
+
+def _value_rows(grid: Grid, height: int, width: int, cautions: list[str]) -> list[Row]:
+    """`height` rows of `width` cells, from lines that may wrap or run past the last age."""
+    lines = grid.rows[len(_HEADINGS) :]
+    while lines and not (is_number(lines[-1].cells[0]) or is_missing(lines[-1].cells[0])):
+        if len(lines) <= height:
+            break
+        lines.pop()
+    if len(lines) != height:
+        lines = _rewrapped(lines, height, width) or lines
+    if len(lines) != height:
+        raise ValueError(
+            f"{grid.name} has {len(lines)} rows of values, but its years and layout code "
+            f"call for {height}, of {width} values each."
+        )
+    lengths = [width + len(list(takewhile(is_number, row.cells[width:]))) for row in lines]
+    for row, length in zip(lines, lengths, strict=True):
+        if len(row.cells) < width or length > min(lengths):
+            raise ValueError(
+                f"{grid.place(row.line)} has {len(row.cells)} values ({row.shown}), but the "
+                f"ages and layout code call for {width}. Write NA for a missing value."
+            )
+    if lengths[0] > width:
+        cautions.append(
+            f"{grid.name} has {lengths[0]} values in each row, but its ages and layout code call "
+            f"for {width}. The first {width} were read; check the ages on line {grid.rows[2].line}."
+        )
+    return [Row(row.line, row.cells[:width]) for row in lines]
+
+
+def _rewrapped(lines: list[Row], height: int, width: int) -> list[Row] | None:
+    """Join rows that wrap over several lines, or split a line that holds every year's value."""
+    if sum(len(line.cells) for line in lines) != height * width:
+        return None
+    if width == 1:
+        return [Row(line.line, [cell]) for line in lines for cell in line.cells]
+    rows: list[Row] = []
+    for line in lines:
+        if not rows or len(rows[-1].cells) == width:
+            rows.append(Row(line.line, []))
+        rows[-1].cells.extend(line.cells)
+    return rows if all(len(row.cells) == width for row in rows) else None
+
+
+def _values(grid: Grid, rows: list[Row], decimal: str | None, cautions: list[str]) -> Floats:
+    cells = [cell for row in rows for cell in row.cells]
+
+    def place(_: int, index: int) -> str:
+        return grid.place(rows[index // len(rows[0].cells)].line)
+
+    (plain,) = plain_spellings([cells], decimal=decimal, separator=grid.separator, place=place)
+    values = np.array([float(number or "nan") for number in plain])
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        if not is_missing(cells[index]):
+            raise ValueError(f"{place(0, index)}: {cells[index]!r} is not a number.")
+    if (values < 0).any():
+        index = int((values < 0).argmax())
+        cautions.append(
+            f"{place(0, index)}: {cells[index]} is negative, and was kept. "
+            "If it marks a missing value, write NA instead."
+        )
+    return values.reshape(len(rows), -1)
