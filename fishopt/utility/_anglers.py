@@ -1,40 +1,162 @@
-"""The utility of a day's fishing, in the form Powers (1975) elicited at Rich Creek."""
+"""The utility of a day's fishing, in the form that Powers (1975) elicited at Rich Creek."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
 from .._resources import load_table
 from .._types import Floats
-from ._scaling import scaling_constant
+from ._curves import PowerCurve
+from ._keeney import Keeney
+from ._kernels import LONGEST_INCHES, MOST_ANGLERS, MOST_FISH, SHORTEST_INCHES, SPECIES, scale_trip
+from ._scaling import solve_constant
+
+ATTRIBUTES = ("species", "size", "number", "privacy")
+CONSTANTS = (
+    *(f"k_{name}" for name in ATTRIBUTES),
+    "K",
+    *(f"c_{name}" for name in SPECIES),
+    "C",
+    *(f"b_{name}" for name in ATTRIBUTES[1:]),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnglerUtility:
-    """One angler's or one group's preferences over species, size, number and privacy."""
+    """One angler's or one group's preferences about a day's fishing.
+
+    Call it on attributes scaled from 0 to 1, as from `trip_attributes`, or use `trip`.
+
+    Parameters
+    ----------
+    weights
+        The constants k of species, size, number and privacy.
+    species_weights
+        The constants c of trout, bass and bluegill, within the species attribute.
+    exponents
+        The exponents b of the power curves for size, number and privacy.
+
+    Each is a list in that order, or a dict with those names.
+    """
 
     weights: tuple[float, ...]
     species_weights: tuple[float, ...]
     exponents: tuple[float, ...]
 
     def __post_init__(self) -> None:
-        for name in ("weights", "species_weights", "exponents"):
-            _checks.store(
-                self, **{name: tuple(_checks.numbers(name, getattr(self, name)).tolist())}
-            )
+        _checks.store(
+            self,
+            weights=_in_order("weights", self.weights, ATTRIBUTES, below=1),
+            species_weights=_in_order("species_weights", self.species_weights, SPECIES, below=1),
+            exponents=_in_order("exponents", self.exponents, ATTRIBUTES[1:]),
+        )
+
+    @cached_property
+    def keeney(self) -> Keeney:
+        """The same function as a nested `Keeney`, on scaled attributes."""
+        species = Keeney(
+            weights=dict(zip(SPECIES, self.species_weights, strict=True)),
+            curves=dict.fromkeys(SPECIES, PowerCurve(0, 1)),
+        )
+        curves = [PowerCurve(0, 1, exponent=exponent) for exponent in self.exponents]
+        return Keeney(
+            weights=dict(zip(ATTRIBUTES, self.weights, strict=True)),
+            curves=dict(zip(ATTRIBUTES, [species, *curves], strict=True)),
+        )
+
+    @property
+    def constants(self) -> pd.Series:
+        """The twelve constants of Powers's Table 5, by name."""
+        return pd.Series(self.to_array(), pd.Index(CONSTANTS, name="constant"), name="value")
 
     def to_array(self) -> Floats:
         """The twelve constants in Table 5's order: four k, K, three c, C and three b."""
         k, c = self.weights, self.species_weights
-        return np.array([*k, scaling_constant(k), *c, scaling_constant(c), *self.exponents])
+        return np.array([*k, solve_constant(k), *c, solve_constant(c), *self.exponents])
+
+    def __call__(self, outcome: Any = None, /, **amounts: Any) -> Any:
+        """The utility of trout, bass, bluegill, size, number and privacy, each from 0 to 1."""
+        return self.keeney(outcome, **amounts)
+
+    def trip(
+        self, *, catch: Mapping[str, float], inches: Mapping[str, float], other_anglers: float
+    ) -> float:
+        """The utility of one day's fishing, described as for `trip_attributes`."""
+        return self(trip_attributes(catch=catch, inches=inches, other_anglers=other_anglers))
 
 
 def anglers_1975() -> AnglerUtility:
-    """The median preferences of the 25 anglers in Table 5 of Powers (1975)."""
-    printed = load_table("anglers_1975/table_05.csv").set_index("parameter")["value"]
-    return AnglerUtility(
-        weights=printed[["k1", "k2", "k3", "k4"]],
-        species_weights=printed[["c_trout", "c_bass", "c_bluegill"]],
-        exponents=printed[["b2", "b3", "b4"]],
+    """The median preferences of the 25 anglers in Table 5 of Powers (1975).
+
+    K and C are solved from the printed weights, so that the best trip scores exactly 1.
+    """
+    printed = load_table("anglers_1975/table_05.csv").set_index("constant")["value"]
+    k, c, b = (tuple(printed.filter(regex=f"^{letter}_")) for letter in "kcb")
+    return AnglerUtility(weights=k, species_weights=c, exponents=b)
+
+
+def trip_attributes(
+    *, catch: Mapping[str, float], inches: Mapping[str, float], other_anglers: float
+) -> dict[str, float]:
+    """Scale one day's fishing by Table 4 of Powers (1975), from 0 (worst) to 1 (best).
+
+    An amount beyond that table's range counts as the nearer end, with a warning.
+
+    Parameters
+    ----------
+    catch
+        Fish caught, by species: "trout", "bass" or "bluegill". A mean below one fish is taken as
+        the chance that the species is in the catch.
+    inches
+        The mean length of each species caught.
+    other_anglers
+        How many others were fishing within 50 yards.
+
+    Returns
+    -------
+    dict
+        Whether trout, bass and bluegill were caught; size, the mean scaled length of the fish;
+        number, the mean over all three species of catch over its maximum; and privacy.
+    """
+    fish, lengths = _by_species("catch", catch), _by_species("inches", inches)
+    crowd = _checks.number("other_anglers", other_anglers, minimum=0)
+    ranges = [("other_anglers", crowd, 0.0, MOST_ANGLERS)]
+    for at in np.flatnonzero(fish):
+        name = SPECIES[at]
+        if name not in inches:
+            raise ValueError(f"inches must give the mean length of the {name} caught")
+        ranges.append((f"catch[{name!r}]", fish[at], 0.0, MOST_FISH[at]))
+        ranges.append((f"inches[{name!r}]", lengths[at], SHORTEST_INCHES[at], LONGEST_INCHES[at]))
+    for name, amount, low, high in ranges:
+        if not low <= amount <= high:
+            _checks.warn(
+                f"{name} is {amount:g}, outside the range of {low:g} to {high:g} that the "
+                f"utility function covers, so it counts as {min(max(amount, low), high):g}"
+            )
+    scaled = [*np.minimum(fish, 1.0).tolist(), *scale_trip(fish, lengths, crowd)]
+    return dict(zip((*SPECIES, *ATTRIBUTES[1:]), scaled, strict=True))
+
+
+def _by_species(name: str, amounts: Mapping[str, float]) -> Floats:
+    if not isinstance(amounts, Mapping):
+        raise TypeError(f'{name} must be a dict by species, as in {{"trout": 9}}, got {amounts!r}')
+    for species in amounts:
+        _checks.choice(f"a species in {name}", species, SPECIES)
+    return np.array(
+        [_checks.number(f"{name}[{kind!r}]", amounts.get(kind, 0), minimum=0) for kind in SPECIES]
     )
+
+
+def _in_order(name: str, given: Any, keys: Sequence[str], **limits: float) -> tuple[float, ...]:
+    values = given
+    if isinstance(given, Mapping):
+        values = [given[key] for key in keys] if set(given) == set(keys) else []
+    checked = _checks.numbers(name, values, above=0, **limits)
+    if checked.shape != (len(keys),):
+        raise ValueError(f"{name} must hold one number each for {', '.join(keys)}, got {given!r}")
+    return tuple(checked.tolist())

@@ -1,7 +1,7 @@
 """Keeney's formula, and the constant K that makes the best outcome score 1."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -39,18 +39,28 @@ def scaling_constant(weights: ArrayLike | Mapping[str, float]) -> float:
     >>> round(scaling_constant([0.384, 0.473, 0.449, 0.424]), 3)
     -0.833
     """
-    given = list(weights.values()) if isinstance(weights, Mapping) else weights
-    checked = _checks.numbers("weights", given, above=0, below=1)
+    return solve_constant(checked_fractions("weights", weights))
+
+
+def checked_fractions(name: str, values: ArrayLike | Mapping[str, float]) -> list[float]:
+    """Two or more numbers, each above 0 and below 1, from a list or a dict's values."""
+    given = list(values.values()) if isinstance(values, Mapping) else values
+    checked = _checks.numbers(name, given, above=0, below=1)
     if checked.ndim != 1 or checked.size < 2:
-        raise ValueError(f"weights must be a list of 2 or more numbers, got {weights!r}")
-    k = checked.tolist()
+        raise ValueError(f"{name} must hold 2 or more numbers, got {values!r}")
+    return checked.tolist()
 
+
+def solve_constant(weights: Sequence[float]) -> float:
+    """`scaling_constant` for weights that are known to be sound."""
+
+    # Dividing the trivial root out leaves a rising function with one root, even near zero.
     def excess(constant: float) -> float:
-        return combine(k, constant) - 1.0
+        return combine(weights, constant) - 1.0
 
-    if abs(math.fsum(k) - 1.0) <= len(k) * math.ulp(1.0):
+    if abs(math.fsum(weights) - 1.0) <= len(weights) * math.ulp(1.0):
         return 0.0
-    if excess(-1.0) >= 0.0:  # Weights so near 1 that the root rounds to the limit.
+    if excess(-1.0) >= 0.0:  # Weights so near 1 that the root rounds to its limit.
         return -1.0
     low, high = -1.0, 1.0
     while excess(high) < 0.0:

@@ -1,0 +1,171 @@
+"""Figures of the priority queue. Their labels take rates to be per second."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, Patch
+
+from ._canvas import COLOURS, GREY, as_text, axis_label, canvas
+
+__all__ = [
+    "capture_curves",
+    "functional_response",
+    "running_shares",
+    "state_diagram",
+    "time_budget",
+    "timeline",
+]
+
+_SECONDS_PER_HOUR = 3600
+_CAPTURES = "Captures per hour"
+
+
+def _priorities(result: xr.Dataset) -> list[tuple[Any, str, str]]:
+    """The coordinate, shown name and colour of each priority of a single queue."""
+    if result["busy"].ndim > 1:
+        raise ValueError(
+            f"this figure shows one queue, but the result varies over {result['busy'].dims[0]!r}. "
+            "Select one point of the grid."
+        )
+    return [
+        (name, as_text(name if isinstance(name, str) else f"priority {name}"), colour)
+        for name, colour in zip(
+            result["priority"].values.tolist(),
+            np.resize(COLOURS, result.sizes["priority"]),
+            strict=True,
+        )
+    ]
+
+
+def state_diagram(queue: xr.Dataset) -> Figure:
+    """The states of a queue from `steady_state`, the moves between them, and the time in each."""
+    priorities = _priorities(queue)
+    count = len(priorities)
+    figure, axes = canvas(size=(min(2.0 + 2.3 * count, 14), 4.2))
+    axes.set(xlim=(-0.6, count - 0.4), ylim=(-0.42, 1.3 + 0.2 * count))
+    axes.set_axis_off()
+    axes.add_patch(
+        FancyBboxPatch((-0.48, -0.36), count - 0.04, 0.64, "round,pad=0.02", fc="#F0F0F0", ec=GREY)
+    )
+    axes.text((count - 1) / 2, -0.3, "Any encounter ends any idle state", ha="center", color=GREY)
+
+    def arrow(start: tuple[float, float], end: tuple[float, float], **look: Any) -> None:
+        axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "linewidth": 1.4, **look})
+
+    for at, (name, shown, colour) in enumerate(priorities):
+        state = queue.sel(priority=name)
+        for height, text, line in (
+            (1.0, f"Busy: {shown}\n$P_{{{at + 1}}}$ = {state.busy:.3f}", "-"),
+            (0.0, f"Idle after: {shown}\n$P_{{o{at + 1}}}$ = {state.idle:.3f}", "--"),
+        ):
+            box = {"boxstyle": "round,pad=0.5", "fc": "white", "ec": colour, "lw": 2, "ls": line}
+            axes.text(at, height, text, ha="center", va="center", bbox=box, fontsize=9.5)
+        arrival = rf"$\lambda_{{{at + 1}}}$"
+        arrow((at - 0.1, 0.3), (at - 0.1, 0.84), color=colour)
+        arrow((at + 0.1, 0.84), (at + 0.1, 0.16), color=GREY)
+        axes.text(at - 0.13, 0.56, arrival, ha="right", fontsize=12)
+        axes.text(at + 0.13, 0.56, rf"$\mu_{{{at + 1}}}$", fontsize=12)
+        for lower in range(at + 1, count):
+            inset = 0.2 / (lower - at) ** 2
+            curve = {"connectionstyle": "arc3,rad=0.36", "color": colour}
+            arrow((lower - inset, 1.16), (at + inset, 1.16), **curve)
+            top = 1.2 + 0.245 * (lower - at - 2 * inset)
+            axes.text((at + lower) / 2, top, arrival, ha="center", fontsize=12)
+    return figure
+
+
+def timeline(run: xr.Dataset) -> Figure:
+    """Every encounter of a short run from `simulate`, with one row for each priority."""
+    priorities = _priorities(run)
+    figure, axes = canvas(size=(9.5, 1.3 + 0.55 * len(priorities)))
+    outcome, start, end = run["outcome"].values, run["start"].values, run["end"].values
+    cross: dict[str, Any] = {"marker": "x", "color": "black", "linestyle": ""}
+    ring: dict[str, Any] = {"marker": "o", "color": "black", "linestyle": "", "fillstyle": "none"}
+    for row, (name, _, colour) in enumerate(priorities):
+        own = run["kind"].values == name
+        served = own & (outcome != "ignored")
+        spans = list(zip(start[served], (end - start)[served], strict=True))
+        axes.broken_barh(spans, (row - 0.3, 0.6), facecolor=colour, edgecolor=colour, linewidth=0.5)
+        for times, look in (
+            (end[own & (outcome == "interrupted")], cross),
+            (start[own & (outcome == "ignored")], ring),
+        ):
+            axes.plot(times, np.full(times.size, row), **look)
+    axes.set_yticks(range(len(priorities)), [shown for _, shown, _ in priorities])
+    axes.set(xlim=(0, run.attrs["duration"]), ylim=(len(priorities) - 0.5, -0.5), xlabel="Time (s)")
+    handles = [
+        Patch(color=GREY, label="being served"),
+        Line2D([], [], label="interrupted", **cross),
+        Line2D([], [], label="ignored", **ring),
+    ]
+    figure.legend(handles=handles, loc="outside upper right", ncols=3, frameon=False)
+    return figure
+
+
+def running_shares(run: xr.Dataset, queue: xr.Dataset) -> Figure:
+    """The share of a run so far that was spent on each priority, against the steady state."""
+    figure, axes = canvas(size=(8, 3.6))
+    times = np.geomspace(run.attrs["duration"] / 1e4, run.attrs["duration"], 300)
+    served = run["outcome"].values != "ignored"
+    for name, shown, colour in _priorities(run):
+        own = served & (run["kind"].values == name)
+        start, end = run["start"].values[own], run["end"].values[own]
+        spent = [(np.minimum(end, time) - start)[start < time].sum() for time in times]
+        axes.plot(times, np.where(spent, spent / times, np.nan), color=colour, label=shown)
+        axes.axhline(float(queue["busy"].sel(priority=name)), color=colour, linestyle="--", lw=1)
+    axes.plot([], [], color=GREY, linestyle="--", linewidth=1, label="closed form")
+    axes.set(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Share of time so far")
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def time_budget(queue: xr.Dataset) -> Figure:
+    """How a server divides its time, and how many services it completes in an hour."""
+    _, names, colours = zip(*_priorities(queue), strict=True)
+    figure, (left, right) = canvas(1, 2, size=(9, 1.2 + 0.4 * len(names)))
+    shares = 100 * np.append(queue["busy"], queue["total_idle"])
+    counts = _SECONDS_PER_HOUR * queue["completion_rate"].values
+    rows = np.arange(len(shares))
+    left.bar_label(left.barh(rows, shares, color=[*colours, GREY]), fmt="%.1f", padding=3)
+    right.bar_label(right.barh(rows[:-1], counts, color=colours), fmt="%.1f", padding=3)
+    left.set_yticks(rows, [*names, "idle"])
+    left.set(xlim=(0, 112), ylim=(len(names) + 0.5, -0.5), xlabel="Share of time (%)")
+    right.set(yticks=[], ylim=left.get_ylim(), xlabel="Services completed per hour")
+    right.set_xlim(0, 1.15 * counts.max() or 1)
+    return figure
+
+
+def capture_curves(feeding: xr.Dataset, rival: xr.Dataset) -> Figure:
+    """Powers's Figure 1, and the rate of capture beside it.
+
+    `feeding` is one priority of a queue over the dimensions ``speed`` and ``capture_rate``, and
+    `rival` is the feeding priority of the consumer that it is compared with.
+    """
+    figure, panels = canvas(1, 2, size=(10, 3.7))
+    for axes, name, scale, title in (
+        (panels[0], "idle", 1, "Share of time idle after a capture"),
+        (panels[1], "completion_rate", _SECONDS_PER_HOUR, _CAPTURES),
+    ):
+        for rate in feeding["capture_rate"].values:
+            curve = scale * feeding[name].sel(capture_rate=rate)
+            axes.plot(feeding["speed"], curve, label=f"μ = {rate:g} per s")
+        axes.axhline(scale * float(rival[name]), color="black", ls="--", lw=1, label="consumer 2")
+        axes.set(xlabel="Searching speed of consumer 1 (m/s)", ylabel=title)
+    panels[1].legend(frameon=False)
+    return figure
+
+
+def functional_response(captures: Mapping[str, xr.DataArray]) -> Figure:
+    """Captures per hour against prey density, from named rates per second over one dimension."""
+    figure, axes = canvas()
+    for name, rate in captures.items():
+        density = rate[rate.dims[0]]
+        axes.plot(density, _SECONDS_PER_HOUR * rate, label=as_text(name))
+        axes.set(xlabel=axis_label(density), ylabel=_CAPTURES)
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False)
+    return figure

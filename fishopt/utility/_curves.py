@@ -1,0 +1,181 @@
+"""The utility of one attribute, from 0 at its worst amount to 1 at its best."""
+
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy.special import exprel
+
+from .. import _checks
+from .._types import Floats
+
+STEEPEST_EXPONENTIAL = 700.0  # exp() overflows a little beyond this.
+
+
+class Curve(ABC):
+    """What every curve can do. A subclass gives its shape on a scale from 0 to 1."""
+
+    worst: float
+    best: float
+
+    @abstractmethod
+    def _utility(self, scaled: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _slope(self, scaled: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _inverse(self, utility: Floats) -> Floats: ...
+
+    def __call__(self, amount: ArrayLike) -> Any:
+        """The utility of `amount`, which must lie within the curve's range."""
+        return _like(amount, self._utility(self._scaled(amount)))
+
+    def marginal(self, amount: ArrayLike) -> Any:
+        """The utility gained per unit of `amount`. It is negative where less is better."""
+        return _like(amount, self._slope(self._scaled(amount)) / (self.best - self.worst))
+
+    def certainty_equivalent(self, chance: ArrayLike = 0.5) -> Any:
+        """The sure amount that is as good as the best with this `chance`, or else the worst."""
+        scaled = self._inverse(_checks.numbers("chance", chance, minimum=0, maximum=1))
+        amount = self.worst + scaled * (self.best - self.worst)
+        return _like(
+            chance, np.clip(amount, min(self.worst, self.best), max(self.worst, self.best))
+        )
+
+    @property
+    def risk_attitude(self) -> str:
+        """The attitude to a 50-50 lottery of worst and best: "averse", "neutral" or "seeking"."""
+        premium = 0.5 - float(self._inverse(np.array(0.5)))
+        return "neutral" if abs(premium) < 1e-9 else "averse" if premium > 0 else "seeking"
+
+    def check(self, name: str, amount: ArrayLike) -> Floats:
+        """Return `amount` as an array, or raise an error that calls it `name`."""
+        low, high = sorted((self.worst, self.best))
+        return _checks.numbers(name, amount, minimum=low, maximum=high)
+
+    def _scaled(self, amount: ArrayLike) -> Floats:
+        return np.abs((self.check("amount", amount) - self.worst) / (self.best - self.worst))
+
+
+def checked_range(worst: float, best: float) -> dict[str, float]:
+    """The two ends of an attribute. The best may be the smaller."""
+    ends = {"worst": _checks.number("worst", worst), "best": _checks.number("best", best)}
+    if worst == best:
+        raise ValueError(f"worst and best must differ, got {worst:g} for both")
+    return ends
+
+
+def _like(given: Any, values: Floats) -> Any:
+    if isinstance(given, xr.DataArray):
+        return xr.DataArray(values, coords=given.coords, dims=given.dims)
+    if isinstance(given, pd.Series):
+        return pd.Series(values, index=given.index)
+    return values if np.ndim(values) else float(values)
+
+
+@dataclass(frozen=True)
+class PowerCurve(Curve):
+    """``u = x ** exponent``, where x is the amount scaled from 0 at `worst` to 1 at `best`.
+
+    Powers (1975) used this shape. An exponent below 1 is risk averse, and the default of 1 is a
+    straight line.
+    """
+
+    worst: float
+    best: float
+    _: KW_ONLY
+    exponent: float = 1.0
+
+    def __post_init__(self) -> None:
+        exponent = _checks.number("exponent", self.exponent, above=0)
+        _checks.store(self, **checked_range(self.worst, self.best), exponent=exponent)
+
+    def _utility(self, scaled: Floats) -> Floats:
+        return scaled**self.exponent
+
+    def _slope(self, scaled: Floats) -> Floats:
+        with np.errstate(divide="ignore"):  # A risk-averse curve starts vertically.
+            return self.exponent * scaled ** (self.exponent - 1)
+
+    def _inverse(self, utility: Floats) -> Floats:
+        return utility ** (1 / self.exponent)
+
+
+@dataclass(frozen=True)
+class ExponentialCurve(Curve):
+    """``u = (1 - exp(-a x)) / (1 - exp(-a))``, with x scaled from 0 at `worst` to 1 at `best`.
+
+    The `aversion` a is the same at every amount: positive is risk averse, and 0 a straight line.
+    """
+
+    worst: float
+    best: float
+    _: KW_ONLY
+    aversion: float
+
+    def __post_init__(self) -> None:
+        limit = STEEPEST_EXPONENTIAL
+        aversion = _checks.number("aversion", self.aversion, minimum=-limit, maximum=limit)
+        _checks.store(self, **checked_range(self.worst, self.best), aversion=aversion)
+
+    def _utility(self, scaled: Floats) -> Floats:
+        return scaled * exprel(-self.aversion * scaled) / exprel(-self.aversion)
+
+    def _slope(self, scaled: Floats) -> Floats:
+        return np.exp(-self.aversion * scaled) / exprel(-self.aversion)
+
+    def _inverse(self, utility: Floats) -> Floats:
+        if abs(self.aversion) < 1e-12:
+            return utility
+        with np.errstate(divide="ignore"):
+            return np.minimum(-np.log1p(utility * np.expm1(-self.aversion)) / self.aversion, 1.0)
+
+
+@dataclass(frozen=True)
+class PiecewiseCurve(Curve):
+    """Straight lines from `worst` to `best`, through `amounts` with the given `utilities`.
+
+    Both lists run from worse to better and leave out the two ends. At a corner, the marginal
+    utility is that of the better side.
+    """
+
+    worst: float
+    best: float
+    _: KW_ONLY
+    amounts: tuple[float, ...]
+    utilities: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        _checks.store(self, **checked_range(self.worst, self.best))
+        amounts = self.check("amounts", self.amounts)
+        utilities = _checks.increasing("utilities", self.utilities)
+        _checks.numbers("utilities", utilities, above=0, below=1)
+        if amounts.shape != utilities.shape:
+            raise ValueError(
+                f"amounts must be a list as long as utilities ({utilities.size}), "
+                f"got {self.amounts!r}"
+            )
+        _checks.store(self, amounts=tuple(amounts.tolist()), utilities=tuple(utilities.tolist()))
+        if (np.diff(self._corners()[0]) <= 0).any():
+            raise ValueError(
+                f"amounts must run in order from {self.worst:g} to {self.best:g}, leaving out "
+                f"both, got {self.amounts}"
+            )
+
+    def _corners(self) -> tuple[Floats, Floats]:
+        return np.r_[0, self._scaled(self.amounts), 1], np.r_[0, self.utilities, 1]
+
+    def _utility(self, scaled: Floats) -> Floats:
+        return np.interp(scaled, *self._corners())
+
+    def _slope(self, scaled: Floats) -> Floats:
+        across, up = self._corners()
+        return (np.diff(up) / np.diff(across))[np.searchsorted(across[1:-1], scaled, "right")]
+
+    def _inverse(self, utility: Floats) -> Floats:
+        return np.interp(utility, *self._corners()[::-1])
