@@ -58,3 +58,14 @@ from .solvers.simulation import simulate as simulate
 from .solvers.sweeps import compare_policies as compare_policies
 from .solvers.sweeps import sweep as sweep
 from .solvers.sweeps import yield_curve as yield_curve
+from .solvers.search.scoring import RiskLimit as RiskLimit
+from .solvers.search.scoring import evaluate_policy as evaluate_policy
+from .solvers.search.optimize import optimize_policy as optimize_policy
+from .solvers.search.optimize import PolicyOptimum as PolicyOptimum
+from .solvers.closed_loop import closed_loop as closed_loop
+from .solvers.closed_loop import Management as Management
+from .solvers.closed_loop import score_runs as score_runs
+from .files._stocks import read_stock as read_stock
+from .files._store import save as save
+from .files._store import load as load
+from .report import write_report as write_report

@@ -12,7 +12,7 @@ from numba.extending import is_jitted
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Serial kernels that release the GIL are safe under any thread pool; parallel=True is not.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
@@ -29,7 +29,7 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
-def _compile(function: Function, **extra: bool) -> Function:
+def _compile(function: Function, **extra: Any) -> Function:
     # numba checks only a kernel's own file for edits. Its cache entry is named after the
     # function, so a digest of the other files in that name keeps the entry from going stale.
     others = sorted(_imported_kernel_files(function))

@@ -5,3 +5,6 @@ from ._walleye import walleye as walleye
 from ._walleye import walleye_numbers as walleye_numbers
 from ._walleye import walleye_programme as walleye_programme
 from ._walleye import walleye_recruitment as walleye_recruitment
+from ._rockfish import widow_rockfish as widow_rockfish
+from ._rockfish import widow_rockfish_policies as widow_rockfish_policies
+from ._rockfish import widow_rockfish_landings as widow_rockfish_landings

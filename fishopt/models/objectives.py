@@ -107,7 +107,7 @@ class TargetStock(_Target):
         fishable = np.expm1(-stock.selectivity) / np.expm1(-1)
         if self.measure == "weight":
             fishable = fishable * stock.weight
-        return sum(share * fish for share, fish in zip(fishable, outcome.numbers, strict=True))
+        return np.einsum("a,a...", fishable, outcome.numbers)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from .state import Decision, State
 from .stock import MEASURES, Stock
 
 _SEEN_BY_POLICIES = ("numbers", "spawners", "biomass", "year")
-_INDICES = ("spawners", "biomass")
+INDICES = ("spawners", "biomass")
 
 
 class Policy(ABC):
@@ -177,7 +177,7 @@ class LinearRule(CatchPolicy):
     measure: str = "weight"
 
     def __post_init__(self) -> None:
-        _checks.choice("index", self.index, _INDICES)
+        _checks.choice("index", self.index, INDICES)
         _checks.choice("measure", self.measure, MEASURES)
         _checks.store(
             self,

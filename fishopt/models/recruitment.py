@@ -170,6 +170,12 @@ class RecruitmentCurve(ABC):
         steady = [dataclasses.replace(each, sd=0) for each in self.covariates]
         return self.replace(sigma=0, covariates=steady)
 
+    def averaged(self) -> Self:
+        """A copy that gives this curve's `mean` every year, which is above its median."""
+        uplift = Covariate("variation", 1, mean=math.log(self._mean_factor))
+        steady = self.deterministic()
+        return steady.replace(covariates=[*steady.covariates, uplift]) if uplift.mean else steady
+
     def __repr__(self) -> str:
         fields = sorted(dataclasses.fields(self), key=lambda field: field.kw_only is True)
         shown = [

@@ -1,6 +1,7 @@
 """Several policies deciding side by side, each for its own run of lanes."""
 
 import copy
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,6 +9,14 @@ import numpy as np
 from .. import _checks
 from ..models.policies import Policy
 from ..models.state import Decision, State
+from ._projection import LANES
+
+
+def in_groups(policies: int, replicates: int) -> list[slice]:
+    """Split the policies evenly into groups that fill about `LANES` lanes each."""
+    groups = -(-policies // max(1, LANES // replicates))
+    edges = [policies * group // groups for group in range(groups + 1)]
+    return [slice(start, stop) for start, stop in itertools.pairwise(edges)]
 
 
 def decide_together(policies: Sequence[Policy], lanes_each: int) -> Callable[[State], Decision]:

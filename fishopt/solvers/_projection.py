@@ -97,7 +97,7 @@ def fish(state: State, decision: Decision) -> tuple[Outcome, Floats]:
     survivors, catch_numbers, catch_weight = state.fished(effort)
     spawners = state.spawners
     if not stock._spawns_at_start:
-        spawners = sum(stock._spawners_per_fish(effort).T * numbers)
+        spawners = np.add.reduce(stock._spawners_per_fish(effort) * numbers.T.copy(), axis=1)
     outcome = Outcome(
         stock,
         numbers,

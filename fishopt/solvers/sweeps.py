@@ -16,8 +16,8 @@ from .._types import Floats
 from ..models.policies import ConstantEffort, Policy, as_policy
 from ..models.state import Outcome
 from ..models.stock import Stock
-from ._policy_batch import decide_together
-from ._projection import LANES, Experiment
+from ._policy_batch import decide_together, in_groups
+from ._projection import Experiment
 from .equilibrium import EFFORT_LABEL, stock_labels
 
 _WITH_SPREAD = ("catch_weight", "catch_numbers", "spawners", "effort")
@@ -153,7 +153,9 @@ def _score(
     executor: Any,
     inputs: dict[str, Any],
 ) -> xr.Dataset:
-    tasks = plan_tasks(experiment, len(policies))
+    tasks = list(
+        itertools.product(in_groups(len(policies), experiment.replicates), experiment.batches())
+    )
     work = [(policies[group], batch) for group, batch in tasks]
     totals = np.zeros((len(policies), 2 * len(_WITH_SPREAD) + len(_MEAN_ONLY)))
     results = run_tasks(partial(_totals, experiment), work, executor=executor, progress="Sweeping")
@@ -178,17 +180,6 @@ def _score(
         coordinates,
         provenance(**experiment.inputs(), **inputs),
     )
-
-
-def plan_tasks(experiment: Experiment, policies: int) -> list[tuple[slice, range]]:
-    """Pair groups of policies with batches of replicates, about `LANES` lanes to a task."""
-    groups = -(-policies // max(1, LANES // experiment.replicates))
-    edges = [policies * group // groups for group in range(groups + 1)]
-    return [
-        (slice(start, stop), batch)
-        for start, stop in itertools.pairwise(edges)
-        for batch in experiment.batches()
-    ]
 
 
 def _totals(experiment: Experiment, task: tuple[Sequence[Policy], range]) -> Floats:

@@ -112,7 +112,8 @@ class _Power(Form):
 class _BevertonHolt(Form):
     """The shape parameter is ln b. Its limits, -inf and inf, are proportional and level."""
 
-    curve, names = curves.BevertonHolt, ("a", "b")
+    curve: Any = curves.BevertonHolt
+    names: tuple[str, ...] = ("a", "b")
 
     def _scan(self, step: float) -> Floats:
         return np.arange(-self.log_size.max() - _FAR, -self.log_size.min() + _FAR, step)
@@ -205,7 +206,7 @@ class _Shepherd(_BevertonHolt):
         return np.array([self._scan(0.25)[[0, -1]], np.log(_SHEPHERD_EXPONENTS)]).T
 
     def search(self, regression: Regression, logs: Floats) -> Floats:
-        exponents = np.linspace(*np.log(_SHEPHERD_EXPONENTS), 31)
+        exponents = np.log(np.geomspace(*_SHEPHERD_EXPONENTS, 31))
         scan = np.reshape(np.meshgrid(self._scan(0.25), exponents), (2, -1)).T
         starts = scan[_best_candidate(regression, logs, self.offset(scan))]
         return np.array(

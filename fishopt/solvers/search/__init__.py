@@ -1,0 +1,1 @@
+"""Search the parameters of a family of policies for the best expected total reward."""

@@ -1,0 +1,83 @@
+"""The default search: hold the random years still, so that the objective is an ordinary function.
+
+A coarse scan picks the hill, and sequential quadratic programming climbs it. The points needed
+for one gradient run side by side.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..._types import Floats
+from ._space import Space
+from ._trail import Step, Trail
+from .scoring import Judge
+
+_SCAN_POINTS_PER_PARAMETER = 16
+_SCAN_REPLICATES = 128
+_SCAN_REACH = 3
+# Wide enough to span the small kinks that closures and the effort limit leave in the average.
+_DIFFERENCE = 2e-3
+
+
+def search(judge: Judge, space: Space, replicates: range, most_steps: int) -> Trail:
+    """Maximise the mean total reward over these replicates."""
+    multipliers = judge.experiment.multipliers(replicates)
+
+    def measure(points: Floats, luck: Floats = multipliers) -> Floats:
+        """By point: the mean reward, and a margin that is negative if the risk is too high."""
+        totals, spawners = judge.score([space.policy(point) for point in points], luck)
+        margin = np.zeros(len(points))
+        if judge.risk:  # Unlike a count of low years, a quantile moves smoothly with the policy.
+            low = np.quantile(spawners, judge.risk.probability, axis=(1, 2))
+            margin = low / judge.risk.spawners - 1
+        return np.column_stack([totals.mean(axis=1), margin])
+
+    @cache
+    def at(*point: float) -> Floats:
+        return measure(np.array([point]))[0]
+
+    @cache
+    def slopes(*point: float) -> Floats:
+        nudges = _DIFFERENCE * np.eye(len(point))
+        above = np.minimum(point + nudges, space.upper)
+        below = np.maximum(point - nudges, space.lower)
+        high, low = np.split(measure(np.vstack([above, below])), 2)
+        return (high - low).T / np.diag(above - below)
+
+    candidates = _scan_points(space)
+    rewards, margins = measure(candidates, multipliers[:, :_SCAN_REPLICATES]).T
+    start = candidates[np.lexsort((rewards, np.minimum(margins, 0)))[-1]]
+    # A hundredth of the scan's range of rewards is a typical gain from one large step.
+    scale = 0.01 * np.ptp(rewards) or 1.0
+    steps = [
+        Step(candidates[0], at(*candidates[0])[0], "start"),
+        Step(start, at(*start)[0], "scan"),
+    ]
+    within_risk = {"type": "ineq", "fun": lambda x: at(*x)[1], "jac": lambda x: slopes(*x)[1]}
+    found = minimize(
+        lambda x: -at(*x)[0] / scale,
+        start,
+        jac=lambda x: -slopes(*x)[0] / scale,
+        method="SLSQP",
+        bounds=list(zip(space.lower, space.upper, strict=True)),
+        constraints=[within_risk] if judge.risk else [],
+        callback=lambda x: steps.append(Step(x.copy(), at(*x)[0], "climb")),
+        options={"maxiter": most_steps, "ftol": 1e-4},
+    )
+    steps.append(Step(found.x, at(*found.x)[0], "climb"))
+    best = max(steps, key=lambda step: (min(at(*step.point)[1] + 1e-3, 0), step.value))
+    if best.value != steps[-1].value:
+        steps.append(best)
+    if at(*best.point)[1] < -1e-3:
+        return Trail(steps, "no policy was found that meets the risk limit")
+    return Trail(steps, None if found.success else str(found.message).lower())
+
+
+def _scan_points(space: Space) -> Floats:
+    """The start, and a Latin hypercube around it."""
+    count, size = _SCAN_POINTS_PER_PARAMETER * len(space.names), len(space.names)
+    low, high = np.maximum(space.lower, -_SCAN_REACH), np.minimum(space.upper, _SCAN_REACH)
+    columns = np.random.default_rng(0).permuted(np.linspace(low, high, count), axis=0)
+    return np.vstack([np.zeros(size), columns])

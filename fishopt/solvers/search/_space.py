@@ -1,0 +1,166 @@
+"""Which parameters are free, where to start them, and how far they may go."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ... import _checks
+from ..._types import Floats
+from ...models import policies
+from ...models.policies import Policy, as_policy
+from ...models.stock import Stock
+from ..equilibrium import equilibrium
+from ..reference_points import useful_effort
+from ..sweeps import check_family
+
+
+class _Range(NamedTuple):
+    start: float
+    scale: float
+    low: float
+    high: float
+
+
+class Space:
+    """A family's free parameters, rescaled so that the start is 0 and a large step is 1."""
+
+    def __init__(
+        self,
+        stock: Stock,
+        family: Callable[..., Any],
+        fixed: Mapping[str, Any],
+        bounds: Mapping[str, tuple[float, float]],
+    ) -> None:
+        self.stock, self.family, self.fixed = stock, check_family(family), dict(fixed)
+        arguments = inspect.signature(family).parameters
+        for name in (*fixed, *bounds):
+            _checks.choice("a name in fixed or bounds", name, arguments)
+            if name in fixed and name in bounds:
+                raise ValueError(f"{name} is in both fixed and bounds")
+        is_standard = family in _STANDARD_RANGES
+        self.names = [
+            name
+            for name, argument in arguments.items()
+            if name not in fixed
+            and (
+                name in bounds
+                or argument.default is argument.empty
+                or (is_standard and argument.kind is not argument.KEYWORD_ONLY)
+            )
+        ]
+        if not self.names:
+            raise ValueError(f"fixed leaves no parameter to search for, got {dict(fixed)}")
+        unbounded = [name for name in self.names if name not in bounds]
+        if unbounded and not is_standard:
+            raise ValueError(
+                f"bounds must give (low, high) for {', '.join(unbounded)}, or fixed a value"
+            )
+        ranges = _STANDARD_RANGES[family](_Landmarks(stock, fixed), fixed) if unbounded else {}
+        ranges |= {name: _within(name, bounds[name], ranges.get(name)) for name in bounds}
+        self.start, self.scale, self.low, self.high = np.array([ranges[n] for n in self.names]).T
+        self.lower = (self.low - self.start) / self.scale
+        self.upper = (self.high - self.start) / self.scale
+
+    def parameters(self, point: Floats) -> dict[str, float]:
+        """The free parameters at a point."""
+        values = np.clip(self.start + self.scale * point, self.low, self.high)
+        chosen = dict(zip(self.names, values.tolist(), strict=True))
+        if self.family is policies.HockeyStickRule and "limit" in chosen:
+            chosen["limit"] = min(chosen["limit"], (self.fixed | chosen)["trigger"])
+        return chosen
+
+    def policy(self, point: Floats) -> Policy:
+        """The policy at a point."""
+        return as_policy(self.family(**self.fixed, **self.parameters(point)), self.stock)
+
+    def on_bounds(self, point: Floats) -> list[str]:
+        """A sentence for each parameter that has run into a bound."""
+        return [
+            f"{name} lies on its {side} bound, {bound[at]:.4g}."
+            for at, name in enumerate(self.names)
+            for side, edge, bound in (
+                ("lower", self.lower, self.low),
+                ("upper", self.upper, self.high),
+            )
+            if abs(point[at] - edge[at]) < 1e-4
+        ]
+
+
+def _within(name: str, bounds: Any, usual: _Range | None) -> _Range:
+    limits = _checks.increasing(f"bounds for {name}", bounds, fewest=2)
+    if limits.size != 2:
+        raise ValueError(f"bounds for {name} must be (low, high), got {bounds!r}")
+    low, high = limits
+    start = usual.start if usual and low <= usual.start <= high else (low + high) / 2
+    return _Range(start, min((high - low) / 2, usual.scale if usual else math.inf), low, high)
+
+
+class _Landmarks:
+    """The stock at MSY and unfished, with recruitment at its mean: the paper's starting point."""
+
+    def __init__(self, stock: Stock, fixed: Mapping[str, Any]) -> None:
+        steady = stock.replace(recruitment=stock._curve.averaged())
+        self.effort, self.most_effort = useful_effort(steady), stock._effort_limit
+        settled = equilibrium(steady, [0, self.effort])
+        self.unfished, self.at_msy = (
+            {name: settled[name].values[at] for name in settled} for at in (0, 1)
+        )
+        measure = _checks.choice("measure", fixed.get("measure", "weight"), policies.MEASURES)
+        self.catch = float(self.at_msy[f"catch_{measure}"])
+        if self.catch == 0:
+            raise ValueError(
+                f"{stock.name} has no sustainable yield to start a search from; "
+                "give bounds for every parameter"
+            )
+
+
+_Ranges = dict[str, _Range]
+
+
+def _constant_effort(marks: _Landmarks, fixed: Mapping[str, Any]) -> _Ranges:
+    return {"effort": _Range(marks.effort, marks.effort, 0, marks.most_effort)}
+
+
+def _constant_catch(marks: _Landmarks, fixed: Mapping[str, Any]) -> _Ranges:
+    return {"catch": _Range(marks.catch * 0.8, marks.catch / 2, 0, 20 * marks.catch)}
+
+
+def _escapement(marks: _Landmarks, fixed: Mapping[str, Any]) -> _Ranges:
+    spawners, unfished = marks.at_msy["spawners"], marks.unfished["spawners"]
+    gamma = marks.catch / spawners ** _checks.number("theta", fixed.get("theta", 1))
+    return {
+        "gamma": _Range(gamma, gamma, 0, 100 * gamma * (1 if "theta" in fixed else 1 + spawners)),
+        "delta": _Range(0, spawners / 2, -2 * unfished, 2 * unfished),
+        "theta": _Range(1, 1 / (1 + abs(math.log(spawners))), 0, 3),
+    }
+
+
+def _linear(marks: _Landmarks, fixed: Mapping[str, Any]) -> _Ranges:
+    index = _checks.choice("index", fixed.get("index", "biomass"), policies.INDICES)
+    slope = marks.catch / marks.at_msy[index]
+    reach = 20 * slope * marks.unfished[index]
+    return {
+        "intercept": _Range(0, marks.catch, -reach, reach),
+        "slope": _Range(slope, slope, 0, 100 * slope),
+    }
+
+
+def _hockey_stick(marks: _Landmarks, fixed: Mapping[str, Any]) -> _Ranges:
+    spawners, top = marks.at_msy["spawners"], 2 * marks.unfished["spawners"]
+    floor = _checks.number("limit", fixed.get("limit", 0))
+    return _constant_effort(marks, fixed) | {
+        "trigger": _Range(floor + spawners, spawners, floor, floor + top),
+        "limit": _Range(spawners / 4, spawners / 2, 0, top),
+    }
+
+
+_STANDARD_RANGES: dict[Any, Callable[[_Landmarks, Mapping[str, Any]], _Ranges]] = {
+    policies.ConstantEffort: _constant_effort,
+    policies.ConstantCatch: _constant_catch,
+    policies.Escapement: _escapement,
+    policies.LinearRule: _linear,
+    policies.HockeyStickRule: _hockey_stick,
+}

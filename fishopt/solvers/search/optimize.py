@@ -1,0 +1,134 @@
+"""The public call: choose a method, run it, and judge its answer on draws it never saw."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ... import _checks
+from ..._results import label, settle_seed
+from ...models.objectives import as_objective
+from ...models.policies import Policy
+from ...models.stock import Stock
+from .._draws import BLOCK
+from .._projection import Experiment
+from . import _common_draws, _stochastic_approximation
+from ._space import Space
+from ._trail import Trail
+from .scoring import Judge, RiskLimit
+
+_METHODS = {
+    "common_draws": _common_draws.search,
+    "stochastic_approximation": _stochastic_approximation.search,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PolicyOptimum:
+    """The result of `optimize_policy`.
+
+    `value`, `standard_error` and `risk` come from fresh draws, so the search has not flattered
+    them. `path` holds the parameters at each ``step``, their ``value`` on the search's own draws
+    and the ``phase`` of the search. `notes` names any bound reached, or why it stopped short.
+    """
+
+    policy: Policy
+    parameters: dict[str, float]
+    value: float
+    standard_error: float
+    risk: float | None
+    converged: bool
+    notes: tuple[str, ...]
+    path: xr.Dataset
+
+    def __repr__(self) -> str:
+        found = ", ".join(f"{name} = {value:.3g}" for name, value in self.parameters.items())
+        lines = [f"{found}: value {self.value:.4g}, standard error {self.standard_error:.2g}"]
+        if self.risk is not None:
+            lines.append(f"Spawners are below the limit in {self.risk:.1%} of years.")
+        return "\n".join([*lines, *self.notes])
+
+
+def optimize_policy(
+    stock: Stock,
+    family: Callable[..., Any],
+    objective: Any,
+    *,
+    years: int,
+    fixed: Mapping[str, Any] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    burn_in: int = 0,
+    discount: float = 1.0,
+    risk: RiskLimit | None = None,
+    method: str = "common_draws",
+    replicates: int = 1000,
+    fresh_replicates: int = 4000,
+    max_iterations: int = 500,
+    seed: int | None = None,
+) -> PolicyOptimum:
+    """The policy of a family with the greatest expected total reward over `years`.
+
+    Parameters
+    ----------
+    family
+        A policy class such as `Escapement`, or any function that returns a policy.
+    objective
+        An objective such as `LogHarvest`, or a plain function that returns one year's reward.
+    fixed, bounds
+        Arguments of `family` to hold, and ``{name: (low, high)}`` for those to search. The
+        built-in families need no bounds: they start from the stock's MSY.
+    discount, risk
+        Each year's worth relative to the last, and a `RiskLimit` to stay within.
+    method
+        "common_draws" climbs the mean over one fixed set of `replicates`.
+        "stochastic_approximation" is the method of Hightower and Lenarz, with up to 64 new
+        replicates at every step. It takes no risk limit.
+    fresh_replicates
+        How many other replicates the answer is scored on.
+
+    Notes
+    -----
+    The optimum often lies on a flat ridge. Compare policies by value, not by their parameters.
+    """
+    search = _METHODS[_checks.choice("method", method, _METHODS)]
+    if risk is not None and method != "common_draws":
+        raise ValueError(f"risk needs method='common_draws', got method={method!r}")
+    fresh = _checks.whole("fresh_replicates", fresh_replicates, minimum=2)
+    experiment = Experiment(stock, years, burn_in, fresh, settle_seed(seed))
+    judge = Judge(experiment, as_objective(objective), discount, risk)
+    space = Space(stock, family, fixed or {}, bounds or {})
+    first = -(-fresh // BLOCK) * BLOCK
+    own = range(first, first + _checks.whole("replicates", replicates, minimum=1))
+    trail = search(judge, space, own, _checks.whole("max_iterations", max_iterations, minimum=1))
+
+    point = trail.steps[-1].point
+    policy, notes = space.policy(point), space.on_bounds(point)
+    if trail.stopped_short:
+        notes.append(f"The search stopped short: {trail.stopped_short}.")
+        _checks.warn(notes[-1])
+    score = judge.evaluate(policy)
+    return PolicyOptimum(
+        policy,
+        space.parameters(point),
+        float(score.value),
+        float(score.standard_error),
+        float(score.risk) if risk else None,
+        trail.stopped_short is None,
+        tuple(notes),
+        _path(space, trail, score).assign_attrs(method=method),
+    )
+
+
+def _path(space: Space, trail: Trail, score: xr.Dataset) -> xr.Dataset:
+    visited = [space.parameters(step.point) for step in trail.steps]
+    variables: dict[str, Any] = {
+        name: ("step", [each[name] for each in visited], label(name)) for name in space.names
+    }
+    variables["value"] = ("step", [step.value for step in trail.steps], score.value.attrs)
+    coordinates = {
+        "step": ("step", np.arange(len(visited)), label("step")),
+        "phase": ("step", [step.phase for step in trail.steps], label("phase of the search")),
+    }
+    return xr.Dataset(variables, coordinates, score.attrs)
