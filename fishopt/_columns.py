@@ -33,6 +33,11 @@ def name_key(name: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
+def bare_key(name: object) -> str:
+    """A name without case, spaces or underscores, so that high_SSB matches High SSB."""
+    return name_key(name).replace(" ", "").replace("_", "")
+
+
 def listing(values: Any, most: int = _MOST_LISTED) -> str:
     """Quote the first few of `values` for a message."""
     shown = [repr(_plain(value)) for value in list(values)[:most]]
@@ -45,7 +50,12 @@ def find_column(table: pd.DataFrame, name: Hashable, *, argument: str) -> Hashab
     if not isinstance(name, Hashable):
         raise TypeError(f"{argument} must be the name of a column, got {type(name).__name__}")
     # Case is heeded before it is ignored, because m and M are different quantities.
-    for key in (lambda label: label, lambda label: " ".join(str(label).split()), name_key):
+    for key in (
+        lambda label: label,
+        lambda label: " ".join(str(label).split()),
+        name_key,
+        bare_key,
+    ):
         found = [label for label in labels if key(label) == key(name)]
         if len(found) == 1:
             return found[0]

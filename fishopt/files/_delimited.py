@@ -2,10 +2,10 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from statistics import mode
 
 from ._header import SAMPLE_ROWS, find_header, is_value
 from ._numbers import is_number
@@ -13,7 +13,9 @@ from ._rows import Grid, Row, check_extent
 
 # A comma comes last because it also turns up in numbers and titles.
 _SEPARATORS = "\t;|,"
+# Columns two or more spaces apart, whose cells may hold single spaces.
 _ALIGNED = "  "
+_ONE_COLUMN = "\n"
 _QUOTED = r'"(?:[^"]|"")*"(?![^ \t])'
 _CELL_BETWEEN = {
     " ": re.compile(rf"{_QUOTED}|[^ \t]+(?: [(\[][^\W\d][^()\[\]]{{0,40}}[)\]](?![^ \t]))?"),
@@ -45,13 +47,20 @@ def split_text(
 
 
 def _rows(name: str, lines: list[str], separator: str, cautions: list[str]) -> Iterator[Row]:
-    if separator == "\n":
+    rows: Iterator[Row]
+    if separator == _ONE_COLUMN:
         rows = (Row(at, [_unquoted(line.strip())]) for at, line in enumerate(lines, 1))
     elif separator in _CELL_BETWEEN:
-        rows = (row for row in _spaced_rows(name, lines, separator))
+        rows = _spaced_rows(name, lines, separator)
     else:
-        rows = (row for row in _separated_rows(name, lines, separator, cautions))
-    return (row for row in rows if any(row.cells))
+        rows = _separated_rows(name, lines, separator, cautions)
+    return (row for row in rows if any(row.cells) and not _is_rule(row))
+
+
+def _is_rule(row: Row) -> bool:
+    """Whether the row is a line drawn with dashes, as under a printed header."""
+    text = "".join(row.cells)
+    return not text.strip("-=:") and max(map(len, row.cells)) > 2
 
 
 def _unquoted(cell: str) -> str:
@@ -72,8 +81,7 @@ def _spaced_rows(name: str, lines: list[str], separator: str) -> Iterator[Row]:
         above_table = above_table and not line
         check_extent(name, cells=line.count(" "))
         cells = _CELL_BETWEEN[separator].findall(line)
-        if not re.fullmatch(r"[-= ]*[-=]{3}[-= ]*", line[:1000]):
-            yield Row(at, [_unquoted(c) for c in cells] if '"' in line else cells, line[:1] == '"')
+        yield Row(at, [_unquoted(c) for c in cells] if '"' in line else cells, line[:1] == '"')
 
 
 def _separated_rows(
@@ -101,53 +109,59 @@ def _separated_rows(
 
 
 def _find_separator(name: str, lines: list[str], header_line: int | None) -> str:
-    """The separator that gives a header above rows of numbers, or "\\n" for a single column."""
+    """The separator that gives a header above rows of numbers."""
     samples = {each: _sample(name, lines, each) for each in (*_SEPARATORS, *_CELL_BETWEEN)}
     split = {each: [row for row in grid.rows if row.cells[1:]] for each, grid in samples.items()}
-    numeric = {
-        each: sum(any(map(is_value, row.cells)) for row in rows) for each, rows in split.items()
-    }
-    whole_lines = list(islice(_rows(name, lines, "\n", []), SAMPLE_ROWS))
+    whole_lines = _sample(name, lines, _ONE_COLUMN).rows
     lone_numbers = sum(is_number(row.cells[0]) for row in whole_lines)
-
-    def suits(separator: str) -> bool:
-        grid = samples[separator]
-        header = find_header(grid, header_line)
-        if header is None or not grid.rows[header.at].cells[1:]:
-            return False
-        if separator in _SEPARATORS:
-            return True
-        widths = Counter(
-            len(row.cells) for row in grid.rows[header.at + 1 :] if any(map(is_value, row.cells))
-        )
-        width = len(grid.rows[header.at].cells)
-        return len(widths) > 0 and widths.most_common(1)[0][0] - width in (0, 1)
-
-    # Numbers show a separator best; a table of text alone is judged by the rows that split.
-    most_split = max(len(split[each]) for each in _SEPARATORS)
-    by_numbers = max(lone_numbers, *numeric.values()) * 2 >= most_split and any(numeric.values())
-    counts = numeric if by_numbers else {each: len(split[each]) for each in _SEPARATORS}
-    spaced_numbers = sum(2 * sum(map(is_value, row.cells)) > len(row.cells) for row in split[" "])
-    most = max(lone_numbers, spaced_numbers, *(counts[each] for each in _SEPARATORS))
-    likely = [each for each in counts if counts[each] and 2 * counts[each] > most]
-    suited = [each for each in likely if suits(each)]
-    if (
-        suited[:1] == [" "]
-        and _ALIGNED in suited
-        and _widths(split[_ALIGNED]) < _widths(split[" "])
-    ):
-        return _ALIGNED
+    likely = _likely_separators(split, lone_numbers)
+    # A separator that splits most lines may suit even though another finds more numbers.
+    common = [
+        each for each in _SEPARATORS if 2 * len(split[each]) > len(whole_lines) > 2 * lone_numbers
+    ]
+    suited = [each for each in dict.fromkeys(likely + common) if _suits(samples[each], header_line)]
+    if suited[:1] == [","] and " " in suited and _commas_are_in_numbers(split[" "]):
+        suited.remove(",")
+    if suited[:1] == [" "] and _ALIGNED in suited:
+        return min(" ", _ALIGNED, key=lambda each: len(set(_lengths(split[each]))))
     if suited:
         return suited[0]
-    for each in _SEPARATORS:
-        if 2 * len(split[each]) > len(whole_lines) > 2 * lone_numbers and suits(each):
-            return each
-    return likely[0] if likely and 2 * lone_numbers < len(whole_lines) else "\n"
+    # Nothing fits, so take the separator under which the error will make most sense.
+    return likely[0] if likely and 2 * lone_numbers < len(whole_lines) else _ONE_COLUMN
 
 
-def _widths(rows: list[Row]) -> int:
-    """How many different lengths the rows that hold numbers have."""
-    return len({len(row.cells) for row in rows if any(map(is_value, row.cells))})
+def _likely_separators(split: dict[str, list[Row]], lone_numbers: int) -> list[str]:
+    """The separators that give nearly as many rows with numbers as any does."""
+    counts = {each: len(_lengths(rows)) for each, rows in split.items()}
+    splits = {each: len(split[each]) for each in _SEPARATORS}
+    if not any(counts.values()) or 2 * max(lone_numbers, *counts.values()) < max(splits.values()):
+        counts = splits  # A table of text is judged by the rows that split at all.
+    spaced_numbers = sum(2 * sum(map(is_value, row.cells)) > len(row.cells) for row in split[" "])
+    most = max(lone_numbers, spaced_numbers, *(counts[each] for each in _SEPARATORS))
+    return [each for each, count in counts.items() if 2 * count > most]
+
+
+def _suits(grid: Grid, header_line: int | None) -> bool:
+    """Whether there is a header of several names which, between spaces, matches the rows."""
+    header = find_header(grid, header_line)
+    width = 0 if header is None else len(grid.rows[header.at].cells)
+    if header is None or width < 2:
+        return False
+    if grid.separator != " ":
+        return True
+    lengths = _lengths(grid.rows[header.at + 1 :])
+    return bool(lengths) and mode(lengths) - width in (0, 1)
+
+
+def _commas_are_in_numbers(rows: list[Row]) -> bool:
+    """Whether rows split at spaces look like 1990 12,5 rather than like 1990,Irish Sea,5."""
+    cells = [cell for row in rows for cell in row.cells if "," in cell]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _lengths(rows: list[Row]) -> list[int]:
+    """The number of cells in each row that holds a number."""
+    return [len(row.cells) for row in rows if any(map(is_value, row.cells))]
 
 
 def _sample(name: str, lines: list[str], separator: str) -> Grid:

@@ -36,11 +36,12 @@ _OTHER_SCRIPTS = {
     "cp950": "[\u3000-\u303f\u4e00-\u9fff]{2,}",
 }
 # Marks that may stand anywhere in a word, at its start, and at its end.
-_PUNCTUATION = re.compile("[\xa0–—’°µ±·×（）]|^[‘“„«»€£§©¿¡•†‡¼½¾]|[“”«»…€®†‡‰¹²³ªº]+$")
-# What the commonest Western letters (ñ, ø, ë) turn into on the wrong page.
-_MISSPELT = re.compile("ń[aeiou]|(?:^|[^aeiouyáéíěůý])ř[^aeiouyáéíěů]|ų.|[aeiou]ė")
+_PUNCTUATION = re.compile(r"[@[-`{-~\xa0–—’°µ±·×（）]|^[‘“„«»€£§©¿¡•†‡¼½¾]|[“”«»…€®†‡‰¹²³ªº]+$")
+# What the commonest Western letters (ñ, ø, è, ë) turn into on the wrong page.
+_MISSPELT = re.compile("ń[aeiou]|(?:^|[^aeiouyáéíěůý])[řč][^aeiouyáéíěůýl]|ič[mr]e|ų.|[aeiou]ė")
 _VOWEL = re.compile("[aeiouyà-æè-ïò-öø-ýœąęěůőűăıėįųūāēī]|[čšž]")
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+# The second byte of a two-byte character may be ASCII punctuation.
+_WORD = re.compile(rb"(?:[A-Za-z]|[\x80-\xff][@-~]?)+")
 _WORDS_JUDGED = 2000
 
 
@@ -113,6 +114,12 @@ def _code_page(name: str, content: bytes, cautions: list[str]) -> str:
     if pages == [_WESTERN]:
         return _WESTERN
 
+    # Names from several languages fit no one alphabet, but most of their letters are ASCII.
+    letters = b"".join(word[0] for word in words)
+    mostly_ascii = len(letters.decode("ascii", "ignore")) > 0.6 * len(letters)
+    if not pages and mostly_ascii and _WESTERN in readings.values():
+        plausible = {each: page for each, page in readings.items() if page in _LATIN_ALPHABETS}
+        pages = list(plausible.values())
     rivals = plausible or readings
     at = next((i for i in range(len(words)) if len({each[i] for each in rivals}) > 1), 0)
     line = content.count(b"\n", 0, words[at].start()) + 1

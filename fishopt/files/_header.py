@@ -17,7 +17,8 @@ YEAR_OR_AGE = re.compile(r"(?:years?|yr|year[ _.]?class|cohort|ages?)(?: ?\(.*\)
 _FAMILIAR = re.compile(r"(?:ssb|spawn(?:ers)?|rec(?:ruits?|ruitment)?)(?: ?\(.*\))?")
 _UNIT_WORD = (
     r"t|kt|mt|kg|g|lbs?|cm|mm|tonnes?|tons?|metric|thousands?|millions?|billions?|numbers?|no|n"
-    r"|fish|of|in|per|years?|yr|y|age|proportion|prop|ratio|percent|index|usd|eur|gbp|days?|x|s"
+    r"|fish|individuals|of|in|per|years?|yr|y|age|proportion|prop|ratio|percent|index|usd|eur|gbp"
+    r"|days?|x|s"
 )
 _UNIT = re.compile(rf"\(.*\)|\[.*\]|(?:(?<![a-z])(?:{_UNIT_WORD})(?![a-z])|[\W\d_])*")
 
@@ -28,9 +29,9 @@ def is_value(cell: str) -> bool:
 
 
 def is_units(row: Row) -> bool:
-    """Whether the row holds only units, such as "tonnes" or "(kg)", and blanks."""
+    """Whether the row holds only units, such as "tonnes" or "(kg)", and dashes."""
     cells = [cell for cell in row.cells if not is_missing(cell)]
-    return (
+    return set(row.filled) <= set("-–—") or (
         any(re.search(r"[^\W\d]|%|000", cell) for cell in cells)
         and not any(is_value(cell) and cell != "000" for cell in cells)
         and all(_UNIT.fullmatch(name_key(cell)) for cell in cells)
@@ -48,7 +49,7 @@ class Profile:
     def of(cls, rows: list[Row], separator: str | None) -> "Profile":
         rows = rows[:SAMPLE_ROWS]
         rows = [row for row in rows if len(row.filled) > 1] or rows
-        # Rows with no number in them are mostly titles and notes, which would outvote a short table.
+        # Rows with no number are mostly titles and notes, which would outvote a short table.
         rows = [row for row in rows if any(map(is_value, row.cells))] or rows
         if separator == " " and rows:
             length = mode(len(row.cells) for row in rows)
@@ -110,6 +111,9 @@ def find_header(grid: Grid, header_line: int | None) -> Header | None:
     if familiar:
         return Header(([at for at in familiar if not is_units(rows[at])] or familiar)[-1])
     found = [at for at in found if rows[found[-1]].line - rows[at].line == found[-1] - at]
+    # Where rows start with a name, text among the numbers may be data, so none is left out.
+    if profile.used[0] not in profile.numeric and grid.separator != " ":
+        return Header(found[0])
     return Header(found[-1], rows[found[-2]] if found[1:] else None)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import warn
-from .._columns import listing, name_key, numeric_column, year_column
+from .._columns import bare_key, listing, name_key, numeric_column, year_column
 from ._numbers import cell_text
 from ._table import read_table
 
@@ -100,16 +100,12 @@ def read_ices_summary(
 def _label(table: pd.DataFrame, names: tuple[str, ...]) -> Hashable | None:
     """The first of `names` that the table has, ignoring case, spaces and underscores."""
     for name in names:
-        found = [label for label in table.columns if _key(label) == _key(name)]
+        found = [label for label in table.columns if bare_key(label) == bare_key(name)]
         if found[1:]:
             raise ValueError(f"{name} matches more than one column: {listing(found)}. Keep one.")
         if found:
             return found[0]
     return None
-
-
-def _key(name: object) -> str:
-    return re.sub("[ _.]", "", name_key(name))
 
 
 def _select(table: pd.DataFrame, argument: str, wanted: object) -> pd.DataFrame:

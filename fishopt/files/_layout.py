@@ -1,18 +1,11 @@
 """Cut the table out of a file's rows, setting aside titles, units, totals and footnotes."""
 
-import re
 from dataclasses import dataclass
 
 from .._columns import name_key
-from ._header import SAMPLE_ROWS, YEAR_OR_AGE, Profile, find_header, is_units, is_value
-from ._numbers import is_missing
+from ._header import YEAR_OR_AGE, Profile, find_header, is_value
+from ._notes import Sorter
 from ._rows import Grid, Row, check_extent
-
-_NOTE_MARK = re.compile(
-    r"[*†‡]|#(?: |$)|```|(?:notes?|sources?|footnotes?|nb|data source)\b ?[\d ]*:", re.IGNORECASE
-)
-_SUMMARY = re.compile(r"(?:grand )?totals?|sum|mean|average|median", re.IGNORECASE)
-_WORD = re.compile(r"(?<!\d)[^\W\d_]+")
 
 
 @dataclass(frozen=True)
@@ -30,10 +23,7 @@ def cut_table(grid: Grid, header_line: int | None, cautions: list[str]) -> Layou
     at = _header_position(grid, header_line, cautions)
     header, body = grid.rows[at], grid.rows[at + 1 :]
     profile = Profile.of(body, grid.separator)
-    aside = grid.rows[:at]
-    if body and is_units(body[0]) and not profile.values(body[0]) and profile.words(body[0]):
-        aside.append(body.pop(0))
-    body, notes = _without_notes(grid, header, body, profile, cautions)
+    body, notes = Sorter(grid, header, body, profile).data_and_notes(cautions)
     if not body:
         raise ValueError(
             f"{grid.place(header.line)}: there are column names ({header.shown}) "
@@ -51,14 +41,14 @@ def cut_table(grid: Grid, header_line: int | None, cautions: list[str]) -> Layou
         for index in range(width)
     ]
     kept = [index for index in range(width) if names[index] or any(columns[index])]
-    names[0] = (
-        names[0].removeprefix("# ") if YEAR_OR_AGE.match(name_key(names[0][2:])) else names[0]
-    )
+    # NumPy writes the header as a comment.
+    if names[0].startswith("# ") and YEAR_OR_AGE.match(name_key(names[0][2:])):
+        names[0] = names[0][2:]
     return Layout(
         names=[names[index] for index in kept],
         columns=[columns[index] for index in kept],
         lines=[row.line for row in body],
-        notes=[" ".join(row.filled) for row in aside + notes],
+        notes=[" ".join(row.filled) for row in grid.rows[:at] + notes],
     )
 
 
@@ -80,87 +70,16 @@ def _header_position(grid: Grid, header_line: int | None, cautions: list[str]) -
             f"{grid.place(row.line)} ({row.shown}) was read as the column names. If they are "
             f"{header.rival.shown}, pass header_line={header.rival.line}."
         )
-    return header.at
-
-
-def _without_notes(
-    grid: Grid, header: Row, body: list[Row], profile: Profile, cautions: list[str]
-) -> tuple[list[Row], list[Row]]:
-    """Split the rows below the header into data and notes."""
-    lead = profile.used[0] if profile.used else 0
-    labels = [
-        row.cells[lead]
-        for row in body[:SAMPLE_ROWS]
-        if lead < len(row.cells) and profile.values(row)
+    above = [
+        row for row in grid.rows[: header.at] if 2 * sum(map(is_value, row.cells)) > len(row.filled)
     ]
-    longest_label = max([3, *(len(label.split()) for label in labels)])
-
-    def is_note(row: Row, after_gap: bool) -> bool:
-        cells = [cell for cell in row.cells if not is_missing(cell)]
-        values = sum(map(is_value, cells))
-        if cells == [] or (values and values >= len(profile.numeric)):
-            return False
-        if _NOTE_MARK.match(cells[0]) and (len(cells) == 1 or not values):
-            return True
-        if sum(len(_WORD.findall(cell)) for cell in cells) <= values:
-            return False
-        if _NOTE_MARK.match(cells[0]):
-            return True
-        if grid.separator == " " and profile.words(row) > profile.values(row):
-            return after_gap or len(row.cells) != len(profile.used) or not is_value(cells[0])
-        if lead in profile.numeric:
-            starts_as_data = re.fullmatch(r"\W*\d+\W*(?:\(.*\)|\w+\.?)?", cells[0])
-            return bool(row.cells[lead : lead + 1] != [""] or not values) and not starts_as_data
-        if values or not profile.numeric or (len(cells) > 1 and len(profile.numeric) < 2):
-            return False
-        return after_gap or ": " in cells[0] or len(cells[0].split()) > longest_label
-
-    data: list[Row] = []
-    notes: list[Row] = []
-    pending: list[Row] = []
-    previous = header.line
-    for row in body:
-        after_gap = row.line > previous + 1 or bool(pending)
-        previous = row.line
-        if is_note(row, after_gap):
-            pending.append(row)
-            continue
-        for note in pending:
-            if _is_summary(row, lead, profile) or _NOTE_MARK.match(note.filled[0]):
-                continue
-            _interruption(grid, header, note, profile, cautions)
-        notes += pending
-        pending = []
-        if row.cells == header.cells:
-            _interruption(grid, header, row, profile, cautions)
-        data.append(row)
-    while len(data) > 1 and _is_summary(data[-1], lead, profile):
-        pending.insert(0, data.pop())
-    for note in pending:
-        if _is_summary(note, lead, profile) or (
-            profile.values(note) >= max(profile.words(note), 1)
-            and not _NOTE_MARK.match(note.filled[0])
-        ):
-            cautions.append(f"{grid.place(note.line)} ({note.shown}) was left out as not data.")
-    return data, notes + pending
-
-
-def _is_summary(row: Row, lead: int, profile: Profile) -> bool:
-    label = row.filled[0].rstrip(":")
-    return bool(_SUMMARY.fullmatch(label)) and (
-        lead in profile.numeric or label.casefold() == "total"
-    )
-
-
-def _interruption(grid: Grid, header: Row, row: Row, profile: Profile, cautions: list[str]) -> None:
-    """Report text that has rows of data below it: a subheading, or another table's header."""
-    if row.cells == header.cells or (len(row.filled) > 1 and not profile.gaps(row)):
-        raise ValueError(
-            f"{grid.place(row.line)} ({row.shown}) is text among the rows of numbers. If it "
-            "starts a second table, give each table its own file or sheet; if it holds the "
-            f"column names, pass header_line={row.line}; if it is a note, start it with '# '."
+    if header_line is None and len(above) > 1:
+        cautions.append(
+            f"{grid.place(above[0].line)} ({above[0].shown}) and other rows of numbers were left "
+            f"out, being above the column names on line {grid.rows[header.at].line}. "
+            "Pass header_line to settle where the table starts."
         )
-    cautions.append(f"{grid.place(row.line)} ({row.shown}) was left out as not data.")
+    return header.at
 
 
 def _has_unnamed_row_labels(grid: Grid, header: Row, body: list[Row]) -> bool:
@@ -174,6 +93,8 @@ def _has_unnamed_row_labels(grid: Grid, header: Row, body: list[Row]) -> bool:
         return True
     # Without R's quotes, the extra cell may instead be half of a number split at a comma or space.
     counted = labels == [str(count) for count in range(1, len(body) + 1)]
+    if grid.separator == " " and not all(map(is_value, labels)):
+        return False
     return grid.separator != "," and (counted or not YEAR_OR_AGE.match(name_key(header.cells[0])))
 
 

@@ -50,7 +50,8 @@ def read_lowestoft(
         years or ages are repeated, except that yearly totals of landings, discards or catch come
         as one column, "total". ``attrs["title"]`` is the file's first line.
     """
-    choice("decimal", decimal, (".", ",", None))
+    if decimal is not None:
+        choice("decimal", decimal, (".", ","))
     file, cautions = load(source), list[str]()
     text = decode(file, encoding, cautions)
     check_extent(file.name, rows=text.count("\n"), cells=sum(map(text.count, ",;\t")))

@@ -19,10 +19,11 @@ _TYPOGRAPHY = str.maketrans(
 )
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}
+# Thousands marks never come with an exponent: 1.234E+3 is 1234 in every country.
 _WITH_DECIMAL = {
     mark: re.compile(
-        rf"[+-]?(?:[0-9]+|[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\1[0-9]{{3}})*|(?=[{mark}][0-9]))"
-        rf"(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
+        rf"[+-]?[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]*)?"
+        rf"|[+-]?(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
     )
     for mark, other in _OTHER_MARK.items()
 }
@@ -134,7 +135,7 @@ def _marks_from_outside(
 def _likely_slips(plain: list[str | None], survey: _Survey) -> list[int]:
     """Cells like the 1,234 in 0.8, 1,234, 1.9, which as thousands would dwarf their column."""
     grouped = [index for index in survey.doubtful if "." not in str(plain[index])]
-    if not grouped or not survey.marks:
+    if not survey.marks or not 0 < 2 * len(grouped) <= len(plain):
         return []
     sizes = [abs(float(spelling or 0)) for spelling in plain]
     smallest = min(sizes[index] for index in grouped)

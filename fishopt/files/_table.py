@@ -89,7 +89,8 @@ def read_table(
 
 
 def _check_options(separator: str | None, decimal: str | None, row_names: str | None) -> None:
-    choice("decimal", decimal, (".", ",", None))
+    if decimal is not None:
+        choice("decimal", decimal, (".", ","))
     if separator is not None and not re.fullmatch(
         r'[^\w"\r\n]', instance("separator", separator, str)
     ):

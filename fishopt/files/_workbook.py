@@ -59,7 +59,7 @@ def _reading(name: str) -> Iterator[None]:
         if isinstance(error, MemoryError) or str(error).startswith(name):
             raise
         raise ValueError(
-            f"{name} is damaged, or is not an xlsx workbook ({error}). Save it again as xlsx or CSV."
+            f"{name} is damaged, or is not a workbook ({error}). Save it again as xlsx or CSV."
         ) from error
 
 

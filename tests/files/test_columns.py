@@ -14,10 +14,14 @@ def test_a_name_is_found_in_any_case_and_spacing():
     table = pd.DataFrame(columns=[" Spawners  (kt)", "m", "M ", 7])
     found = [find_column(table, name, argument="a") for name in ("spawners (KT)", "m", "M", "7")]
     assert found == list(table.columns)
+    assert (
+        find_column(pd.DataFrame(columns=["Catch Weight"]), "catch_weight", argument="a")
+        == "Catch Weight"
+    )
 
 
 def test_a_wrong_name_lists_the_right_ones():
-    with pytest.raises(ValueError, match="spawners='S' is not a column.*'Year', 'SSB'"):
+    with pytest.raises(ValueError, match=r"spawners='S' is not a column.*'Year', 'SSB'"):
         find_column(pd.DataFrame(columns=["Year", "SSB"]), "S", argument="spawners")
 
 
@@ -37,7 +41,7 @@ def test_missing_numbers_are_nan(table):
 
 @pytest.mark.parametrize("cell", ["about 5", "1,234", "1_0", np.inf, True, pd.Timestamp(0)])
 def test_a_cell_that_is_not_a_number_is_named(cell):
-    with pytest.raises(ValueError, match="recruits: column 'x' has .* in row 1") as caught:
+    with pytest.raises(ValueError, match=r"recruits: column 'x' has .* in row 1") as caught:
         numeric_column(column(1.5, cell), "x", argument="recruits")
     assert repr(cell) in str(caught.value)
 

@@ -59,7 +59,7 @@ def test_missing_values():
 
 
 def test_ages_beyond_the_stated_range_are_reported():
-    with pytest.warns(FishoptWarning, match="3 values in each row.*first 2 were read"):
+    with pytest.warns(FishoptWarning, match=r"3 values in each row.*first 2 were read"):
         assert read(FULL.replace("\n0 2\n", "\n0 1\n")).to_numpy().tolist() == [
             [0.5, 1.25],
             [0.6, 1.5],
@@ -72,7 +72,7 @@ def test_a_negative_value_is_reported():
 
 
 def test_an_ambiguous_number_is_settled_by_decimal():
-    with pytest.raises(ValueError, match="line 6: '1,234' is .*decimal="):
+    with pytest.raises(ValueError, match=r"line 6: '1,234' is .*decimal="):
         read(HEAD + "3\n1,234")
     assert read(HEAD + "3\n1,234", decimal=",").loc[2001, 0] == 1.234
 

@@ -48,11 +48,13 @@ FORMS = {
     "1992  2500  45",
     "thousands apostrophes": "Year;SSB;R\n1990;1'234.5;20\n1991;987.25;31’000\n1992;2'500;45",
     "exponents": CLEAN.replace("1234.5", "1.2345E+03"),
+    "exponents with three decimals": CLEAN.replace("2500", "2.500E+3"),
     "full-width digits": CLEAN.replace("2500", "２５００"),
     "padded title and footnote": "Cod,,\n,,\n" + CLEAN + ",,\nPreliminary,,\n",
     "details above": "Stock,cod\nAssessed,2020\n\n" + CLEAN,
     "group names above": ",Estimates,\n" + CLEAN,
     "units below": CLEAN.replace("R\n", "R\n,tonnes,(millions)\n"),
+    "dashes for units": CLEAN.replace("R\n", "R\n,-,-\n"),
     "units with a year": CLEAN.replace("R\n", "R\nyear,t,'000\n"),
     "comment among the rows": CLEAN.replace("1991", "# revised, twice\n1991"),
     "code fence": "```csv\n" + CLEAN + "```\n",
@@ -67,6 +69,13 @@ FORMS = {
     "pandas index": EXPECTED.to_csv(),
     "numpy header": "# Cod in the bay\n# " + CLEAN.replace(",", " "),
     "numpy header with commas": "# " + CLEAN,
+    "markdown": "|"
+    + CLEAN.replace(",", " | ").replace("R\n", "R\n---|---|---\n").replace("\n", "|\n|"),
+    "decimal commas, spaces and prose": "Cod, 2020\n"
+    + CLEAN.replace(",", " ").replace(".", ",")
+    + "Source: us, 2020",
+    "numbered footnote": CLEAN.replace(",", " ") + "1 Provisional value",
+    "two rows of units": CLEAN.replace("R\n", "R\n,,Age 1\n,tonnes,thousands\n"),
     "ruled": CLEAN.replace(",", "  ").replace("R\n", "R\n----  ---  -\n"),
 }
 
@@ -112,7 +121,9 @@ def test_encodings(mark, encoding):
     assert_frame_equal(table, EXPECTED.rename(columns={"Year": "Année"}))
 
 
-@pytest.mark.parametrize("name", ["År", "Año", "Größe", "Bjørn", "Zoë’s", "m³ at 4 °C – £"])
+@pytest.mark.parametrize(
+    "name", ["År", "Año", "Größe", "Bjørn", "Lefèvre", "Zoë’s", "m³ at 4 °C – £"]
+)
 def test_western_code_page_needs_no_option(name):
     assert read_table(f"{name},x\n1,2\n".encode("cp1252")).columns[0] == name
 
@@ -129,7 +140,9 @@ def test_a_word_that_could_be_western_is_not_misread_in_silence():
     assert read_table(content, encoding="cp1250").name[0] == "Jiří"
 
 
-@pytest.mark.parametrize(("word", "page"), [("Год", "cp1251"), ("年度", "cp932")])
+@pytest.mark.parametrize(
+    ("word", "page"), [("Год", "cp1251"), ("年度", "cp932"), ("データ", "cp932")]
+)
 def test_an_ambiguous_code_page_is_refused_with_each_reading(word, page):
     content = f"{word},x\n1,2\n".encode(page)
     with pytest.raises(ValueError, match=f"Line 1 reads .*'{word}' with encoding=\"{page}\""):
@@ -155,6 +168,7 @@ def test_missing_values(separator, mark):
         ("a;b\n0,5;1,234\n2;2,345", [1.234, 2.345]),
         ("a;b\n0,5;1.234\n2;2.345", [1234, 2345]),
         ("a;b\n1;1.234\n2;1.234.567", [1234, 1234567]),
+        ("a;b\n1;1.234\n2;12.345\n3;0,5", [1234, 12345, 0.5]),
         ("a;b\n1;−1,5\n2;,5", [-1.5, 0.5]),
         ('a,b\n"2,3",1.234\n"1,4",2.345', [1.234, 2.345]),
         ("b\n1,5\n2,25", [1.5, 2.25]),
@@ -211,6 +225,7 @@ def test_numbers_beside_an_odd_cell_keep_their_meaning():
         ("choice,1,2\nstock,5,6\nlime,7,9", ["choice", "1", "2"], ["lime", 7, 9]),
         ("name,a,b,c\nAnn,1,2,3\nBob,3,2,1", ["name", "a", "b", "c"], ["Bob", 3, 2, 1]),
         ("q,a\nname,Ann\nrole,angler\nk1,0.5\nk2,0.2\nnotes,none", ["q", "a"], ["notes", "none"]),
+        ("q,Ann,Bo\nrole,a,b\nk,1,2\nm,3,4\nn,5,6", ["q", "Ann", "Bo"], ["n", "5", "6"]),
         ("name,role\nAnn Lee,angler\nBob,guide", ["name", "role"], ["Bob", "guide"]),
         ("name,picks\nAnn,1;2;3\nBob,2;3;4", ["name", "picks"], ["Bob", "2;3;4"]),
         ("name,why\nAnn,has 2 boats\nBob,has 3 rods", ["name", "why"], ["Bob", "has 3 rods"]),
@@ -249,8 +264,13 @@ def test_rows_left_out_are_reported(text, caution):
         assert_frame_equal(read(text), EXPECTED)
 
 
+def test_a_name_that_could_be_a_footnote_is_reported():
+    with pytest.warns(FishoptWarning, match=r"line 5 \('Cy'\) was left out"):
+        assert read("name,a,b\nAnn,1,2\nBob,3,4\n\nCy,,\n").name.tolist() == ["Ann", "Bob"]
+
+
 def test_a_short_row_is_reported():
-    with pytest.warns(FishoptWarning, match="line 5 .* only 2 of 3 cells"):
+    with pytest.warns(FishoptWarning, match=r"line 5 .* only 2 of 3 cells"):
         assert np.isnan(read(CLEAN + "1993,7").R[3])
 
 
@@ -280,6 +300,7 @@ def test_rows_joined_by_ditto_marks_are_reported():
         (CLEAN.replace("987", '"987'), "line 3 has a quotation mark that is not closed"),
         (CLEAN + "\nage,M,w\n1,0.2,3\n", "line 6 .* second table"),
         (CLEAN + CLEAN, "line 5 .* second table"),
+        ("sea Year R\nNorth Sea 1990 5\nIrish Sea 1991 6", "line 2 has 4 cells"),
         ("<!DOCTYPE html><html>", "web page"),
     ],
 )

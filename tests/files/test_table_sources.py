@@ -139,7 +139,7 @@ def test_the_sheet_is_found_or_asked_for():
     one = workbook(notes=[["Read me"], ["by", "us"]], data=ROWS, old=other, hidden=["old"])
     assert_frame_equal(fo.read_table(one), EXPECTED)
     two = workbook(other=other, Data=ROWS)
-    with pytest.raises(ValueError, match="several sheets: 'other', 'Data'.*sheet='other'"):
+    with pytest.raises(ValueError, match=r"several sheets: 'other', 'Data'.*sheet='other'"):
         fo.read_table(two)
     assert_frame_equal(fo.read_table(two, sheet="data"), EXPECTED)
     with pytest.raises(ValueError, match="Its sheets are 'other', 'Data'"):
