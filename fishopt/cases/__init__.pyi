@@ -1,10 +1,10 @@
 from . import walleye_1979 as walleye_1979
 from ._rich_creek import rich_creek as rich_creek
 from ._rich_creek import rich_creek_decisions as rich_creek_decisions
+from ._rockfish import widow_rockfish as widow_rockfish
+from ._rockfish import widow_rockfish_landings as widow_rockfish_landings
+from ._rockfish import widow_rockfish_policies as widow_rockfish_policies
 from ._walleye import walleye as walleye
 from ._walleye import walleye_numbers as walleye_numbers
 from ._walleye import walleye_programme as walleye_programme
 from ._walleye import walleye_recruitment as walleye_recruitment
-from ._rockfish import widow_rockfish as widow_rockfish
-from ._rockfish import widow_rockfish_policies as widow_rockfish_policies
-from ._rockfish import widow_rockfish_landings as widow_rockfish_landings

@@ -64,7 +64,7 @@ def search(judge: Judge, space: Space, replicates: range, most_steps: int) -> Tr
         bounds=list(zip(space.lower, space.upper, strict=True)),
         constraints=[within_risk] if judge.risk else [],
         callback=lambda x: steps.append(Step(x.copy(), at(*x)[0], "climb")),
-        options={"maxiter": most_steps, "ftol": 1e-4},
+        options={"maxiter": most_steps, "ftol": 1e-3 if judge.risk else 1e-5},
     )
     steps.append(Step(found.x, at(*found.x)[0], "climb"))
     best = max(steps, key=lambda step: (min(at(*step.point)[1] + 1e-3, 0), step.value))

@@ -1,0 +1,86 @@
+"""Figures of harvest rules, of scores over their parameters, and of searches among them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+
+from ..models.policies import as_policy
+from ..models.state import State
+from ..models.stock import Stock
+from ..solvers._projection import fish, starting_numbers
+from ..solvers.equilibrium import stock_labels
+from ..solvers.search.optimize import PolicyOptimum
+from ._canvas import COLOURS, SEQUENTIAL, as_text, axis_label, canvas
+from ._lines import draw_lines
+
+__all__ = ["rules", "search_paths", "surfaces"]
+
+
+def rules(
+    stock: Stock, policies: Mapping[str, Any], *, up_to: float = 2, top: float | None = None
+) -> Figure:
+    """The yield that each policy takes from the starting stock, scaled from 0 to `up_to` times."""
+    state = State(stock, np.outer(starting_numbers(stock), np.linspace(0, up_to, 200)), year=1)
+    labels = stock_labels(stock)
+    spawners = xr.DataArray(state.spawners, dims="spawners", attrs=labels["spawners"])
+    series = {
+        name: xr.DataArray(
+            fish(state, as_policy(policy, stock)._decide(state))[0].catch_weight,
+            {"spawners": spawners},
+            attrs=labels["catch_weight"],
+        )
+        for name, policy in policies.items()
+    }
+    figure, panel = canvas()
+    draw_lines(panel, series)
+    panel.set_ylim(top=top)
+    return figure
+
+
+def surfaces(
+    scores: xr.Dataset, variables: Sequence[str] = ("mean_log_catch_weight", "mean_catch_weight")
+) -> Figure:
+    """Contours of a two-parameter `sweep`, with a star on each highest point."""
+    figure, axes = canvas(1, len(variables), squeeze=False)
+    for panel, variable in zip(axes[0], variables, strict=True):
+        values = _draw_surface(figure, panel, scores[variable])
+        best = values.isel(values.argmax(...))
+        panel.plot(
+            *(best[name] for name in values.dims),
+            "*",
+            color=COLOURS[1],
+            markersize=12,
+            clip_on=False,
+        )
+    return figure
+
+
+def search_paths(optima: Mapping[str, PolicyOptimum], surface: xr.DataArray) -> Figure:
+    """The path of each search over a score from a `sweep` of the same two parameters."""
+    figure, panel = canvas(size=(6.6, 4.2))
+    values = _draw_surface(figure, panel, surface)
+    for (name, optimum), colour in zip(optima.items(), ("black", *COLOURS[1:]), strict=False):
+        across, up = (optimum.path[parameter] for parameter in values.dims)
+        panel.plot(across, up, ".-", color=colour, linewidth=1, markersize=4, label=as_text(name))
+        panel.plot(across[-1], up[-1], "*", color=colour, markersize=14, markeredgecolor="white")
+    panel.legend(loc="lower right", framealpha=0.9)
+    return figure
+
+
+def _draw_surface(figure: Figure, panel: Any, values: xr.DataArray) -> xr.DataArray:
+    if values.ndim != 2:
+        raise ValueError(f"a surface needs a sweep of two parameters, got {values.dims}")
+    across, up = (values[name] for name in values.dims)
+    # Even steps would put the whole of a flat ridge in one colour.
+    shares = np.array([0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 1])
+    levels = float(values.min()) + (float(values.max() - values.min()) or 1) * shares
+    filled = panel.contourf(
+        across, up, values.T, levels, cmap=SEQUENTIAL, norm=BoundaryNorm(levels, 256)
+    )
+    figure.colorbar(filled, ax=panel, label=axis_label(values), format="%.3g")
+    panel.set(xlabel=axis_label(across), ylabel=axis_label(up))
+    return values
