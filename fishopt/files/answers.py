@@ -142,10 +142,6 @@ def _to_cell(value: Any) -> str | float:
     return text if plain else f"'{text}"
 
 
-def _from_cell(cell: Any) -> Any:
-    return cell.removeprefix("'") if isinstance(cell, str) else cell
-
-
 def _write_new(path: Path, content: bytes) -> bool:
     """Write a file unless it exists, in one step so that two writers cannot both succeed."""
     try:
@@ -203,15 +199,16 @@ def _read_one(file: Any) -> pd.DataFrame:
         )
     if table.empty:
         raise ValueError(f"{where} has no respondents.")
-    names = pd.Series("", table.index)
     if "name" in labels:
-        as_text = read_table(source, text_columns=labels["name"])[labels["name"]]
-        names = as_text.map(lambda name: "" if pd.isna(name) else str(name))
-    answers = {
-        question: [as_answer(question, _from_cell(cell)) for cell in table[labels[question]]]
-        for question in QUESTIONS
+        table = read_table(source, text_columns=labels["name"])
+    if "format_version" in labels:  # Only then is a leading apostrophe ours.
+        table = table.map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
+    names = table[labels["name"]] if "name" in labels else [""] * len(table)
+    columns = {
+        "name": ["" if pd.isna(name) else str(name) for name in names],
+        **{name: [as_answer(name, cell) for cell in table[labels[name]]] for name in QUESTIONS},
     }
-    return pd.DataFrame({"name": names.map(_from_cell), **answers, "file": where})
+    return pd.DataFrame(columns).assign(file=where)
 
 
 def _check_version(cells: pd.Series, where: str) -> None:

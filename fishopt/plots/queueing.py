@@ -46,7 +46,7 @@ def state_diagram(queue: xr.Dataset) -> Figure:
     priorities = _priorities(queue)
     count = len(priorities)
     figure, axes = canvas(size=(min(2.0 + 2.3 * count, 14), 4.2))
-    axes.set(xlim=(-0.6, count - 0.4), ylim=(-0.42, 1.3 + 0.2 * count))
+    axes.set(xlim=(-0.6, count - 0.4), ylim=(-0.42, 1.0 + 0.25 * count))
     axes.set_axis_off()
     axes.add_patch(
         FancyBboxPatch((-0.48, -0.36), count - 0.04, 0.64, "round,pad=0.02", fc="#F0F0F0", ec=GREY)
@@ -71,10 +71,12 @@ def state_diagram(queue: xr.Dataset) -> Figure:
         axes.text(at + 0.13, 0.56, rf"$\mu_{{{at + 1}}}$", fontsize=12)
         for lower in range(at + 1, count):
             inset = 0.2 / (lower - at) ** 2
-            curve = {"connectionstyle": "arc3,rad=0.36", "color": colour}
-            arrow((lower - inset, 1.16), (at + inset, 1.16), **curve)
-            top = 1.2 + 0.245 * (lower - at - 2 * inset)
-            axes.text((at + lower) / 2, top, arrival, ha="center", fontsize=12)
+            along = np.linspace(0, 1, 40)
+            x = lower - inset - along * (lower - at - 2 * inset)
+            y = 1.18 + (lower - at - 0.3) * along * (1 - along)
+            axes.plot(x[:-1], y[:-1], color=colour, linewidth=1.4)
+            arrow((x[-3], y[-3]), (x[-1], y[-1]), color=colour, shrinkA=0, shrinkB=0)
+            axes.text(x.mean(), y.max() + 0.04, arrival, ha="center", fontsize=12)
     return figure
 
 
@@ -115,10 +117,10 @@ def running_shares(run: xr.Dataset, queue: xr.Dataset) -> Figure:
         own = served & (run["kind"].values == name)
         start, end = run["start"].values[own], run["end"].values[own]
         spent = [(np.minimum(end, time) - start)[start < time].sum() for time in times]
-        axes.plot(times, np.where(spent, spent / times, np.nan), color=colour, label=shown)
+        axes.plot(times, spent / times, color=colour, label=shown)
         axes.axhline(float(queue["busy"].sel(priority=name)), color=colour, linestyle="--", lw=1)
     axes.plot([], [], color=GREY, linestyle="--", linewidth=1, label="closed form")
-    axes.set(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Share of time so far")
+    axes.set(xscale="log", ylim=(0, None), xlabel="Time (s)", ylabel="Share of time so far")
     figure.legend(loc="outside right center", frameon=False)
     return figure
 
@@ -162,10 +164,10 @@ def capture_curves(feeding: xr.Dataset, rival: xr.Dataset) -> Figure:
 def functional_response(captures: Mapping[str, xr.DataArray]) -> Figure:
     """Captures per hour against prey density, from named rates per second over one dimension."""
     figure, axes = canvas()
-    for name, rate in captures.items():
+    for rate in captures.values():
         density = rate[rate.dims[0]]
-        axes.plot(density, _SECONDS_PER_HOUR * rate, label=as_text(name))
+        axes.plot(density, _SECONDS_PER_HOUR * rate)
         axes.set(xlabel=axis_label(density), ylabel=_CAPTURES)
     axes.set_ylim(bottom=0)
-    axes.legend(frameon=False)
+    axes.legend(axes.lines, [as_text(name) for name in captures], frameon=False)
     return figure

@@ -109,6 +109,7 @@ def preferences(utilities: Mapping[str, _Constants]) -> Figure:
 def group_intervals(group: Group, others: Mapping[str, AnglerUtility] | None = None) -> Figure:
     """A group's constants with their bootstrap intervals, beside those of any named `others`."""
     figure, panels = canvas(1, 3, size=(10, 2.9))
+    others = others or {}
     level = group.constants.attrs["level"]
     for axes, letter, names, title in zip(
         panels,
@@ -120,15 +121,15 @@ def group_intervals(group: Group, others: Mapping[str, AnglerUtility] | None = N
         keys = [f"{letter}_{name}" for name in names]
         found = group.constants.sel(constant=keys)
         axes.hlines(names, found["low"], found["high"], color=COLOURS[0], linewidth=2)
-        axes.plot(found["estimate"], names, "o", label=f"group, with {100 * level:g}% interval")
-        for name, utility in (others or {}).items():
-            axes.plot(utility.constants[keys], names, "D", fillstyle="none", label=as_text(name))
+        axes.plot(found["estimate"], names, "o")
+        for utility in others.values():
+            axes.plot(utility.constants[keys], names, "D", fillstyle="none")
         axes.set(xlabel=title, ylim=(len(names) - 0.5, -0.5))
     for axes in panels[:2]:
         axes.set_xlim(0, 1)
     panels[2].set_xscale("log")
     panels[2].xaxis.set_major_formatter("{x:g}")
     panels[2].axvline(1, color=GREY, linestyle=":")
-    handles, labels = panels[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False)
+    labels = [f"group, with {100 * level:g}% interval", *map(as_text, others)]
+    figure.legend(panels[0].lines, labels, loc="outside upper center", ncols=4, frameon=False)
     return figure

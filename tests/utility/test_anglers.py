@@ -1,0 +1,140 @@
+import pickle
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from fishopt import FishoptWarning
+from fishopt.utility import AnglerUtility, Answers, anglers_1975, trip_attributes
+from fishopt.utility._kernels import SPECIES, scaled_utility, trip_utility
+
+ANGLERS = anglers_1975()
+ANSWERS = Answers.from_utility(ANGLERS)
+
+
+def floats(count, low, high):
+    return st.tuples(*[st.floats(low, high)] * count)
+
+
+utilities = st.builds(
+    AnglerUtility,
+    weights=floats(4, 0.15, 0.6),
+    species_weights=st.tuples(st.floats(0.6, 0.95), st.floats(0.05, 0.95), st.floats(0.05, 0.3)),
+    exponents=floats(3, 0.2, 40),
+)
+
+
+@given(utilities, floats(6, 0, 1))
+def test_kernel_equals_the_nested_keeney_function(utility, scaled):
+    outcome = dict(zip(utility.keeney.attributes, scaled, strict=True))
+    assert scaled_utility(utility.to_array(), *scaled) == pytest.approx(utility(outcome), abs=1e-12)
+
+
+@given(floats(3, 0, 20), floats(3, 9, 12), st.floats(0, 50))
+def test_trip_kernel_equals_the_plain_formulas(catch, inches, crowd):
+    catch, inches = np.array(catch).round(2), np.array(inches)
+    size = catch @ ((inches - [8, 9, 5]) / [6, 7, 7]) / (catch.sum() or 1)
+    expected = ANGLERS(
+        dict(zip(SPECIES, np.minimum(catch, 1), strict=True)),
+        size=min(size, 1),
+        number=np.mean(catch / [20, 20, 30]),
+        privacy=1 - crowd / 50,
+    )
+    assert trip_utility(ANGLERS.to_array(), catch, inches, crowd) == pytest.approx(expected)
+    named = [dict(zip(SPECIES, amounts, strict=True)) for amounts in (catch, inches)]
+    assert ANGLERS.trip(catch=named[0], inches=named[1], other_anglers=crowd) == pytest.approx(
+        expected
+    )
+
+
+def test_the_worst_trip_scores_zero_and_the_best_one():
+    assert ANGLERS.trip(catch={}, inches={}, other_anglers=50) == 0
+    best = ANGLERS.trip(
+        catch={"trout": 20, "bass": 20, "bluegill": 30},
+        inches={"trout": 14, "bass": 16, "bluegill": 12},
+        other_anglers=0,
+    )
+    assert best == pytest.approx(1)
+
+
+def test_an_amount_beyond_the_table_counts_as_its_end_with_a_warning():
+    with pytest.warns(FishoptWarning, match=r"inches\['trout'\] is 30, .* counts as 14"):
+        scaled = trip_attributes(catch={"trout": 1}, inches={"trout": 30}, other_anglers=0)
+    assert scaled["size"] == 1
+
+
+def test_utility_takes_names_and_can_be_hashed_and_pickled():
+    named = replace(ANGLERS, species_weights={"bluegill": 0.6, "trout": 0.8, "bass": 0.75})
+    assert {named, pickle.loads(pickle.dumps(ANGLERS))} == {ANGLERS}
+
+
+@given(utilities)
+def test_answers_from_known_constants_recover_them(utility):
+    assert_allclose(
+        Answers.from_utility(utility).utility().to_array(), utility.to_array(), atol=1e-8
+    )
+
+
+def test_each_answer_is_a_point_of_indifference():
+    poor = {"trout": 0, "bass": 0, "bluegill": 1, "size": 0, "number": 0, "privacy": 0}
+    great = {"trout": 1, "bass": 0, "bluegill": 0, "size": 1, "number": 1, "privacy": 1}
+    answers = replace(ANSWERS, species_percent=20, size_percent=30, privacy_percent=70)
+    utility = answers.utility()
+    for percent, improvement in (
+        (answers.species_percent, {"trout": 1, "bluegill": 0}),
+        (answers.size_percent, {"size": 1}),
+        (answers.number_percent, {"number": 1}),
+        (answers.privacy_percent, {"privacy": 1}),
+    ):
+        lottery = percent / 100 * utility(great) + (1 - percent / 100) * utility(poor)
+        assert utility(poor | improvement) == pytest.approx(lottery)
+
+
+@given(st.tuples(*[st.integers(1, 99)] * 7))
+def test_any_answers_give_a_sound_function_or_name_a_question(percents):
+    given = dict(zip(list(asdict(ANSWERS))[3:], percents, strict=True))
+    try:
+        outcome = replace(ANSWERS, **given).utility().weights
+    except ValueError as error:
+        outcome = str(error)
+    if isinstance(outcome, str):
+        assert outcome.startswith(("The answer to question 4", "The answer to question 7"))
+    else:
+        assert all(0 < weight < 1 for weight in outcome)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sure_inches": 14}, r"question 1 \(sure_inches\) is 14.* between 8 and 14"),
+        ({"sure_anglers": 0}, "question 3 .* between 0 and 50"),
+        ({"bass_percent": 0.75}, "question 5 .* from 1 to 99. For 75%, write 75"),
+        ({"size_percent": 100}, "question 8 .* from 1 to 99"),
+        ({"trout_percent": 60}, "question 4 .* above the 60 given for question 6"),
+        ({"species_percent": 55}, "question 7 .* is 55, .* from 1 to 54"),
+        ({"trout_percent": 60.001}, "question 7 .* To mend it, put question 4"),
+        ({"sure_bluegill": "five"}, "question 2 .* must be a number, got 'five'"),
+    ],
+)
+def test_impossible_answers_are_named_with_the_range_that_works(change, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        replace(ANSWERS, **change)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: replace(ANGLERS, weights=(0.5, 0.5)), "one number each for species, size"),
+        (lambda: replace(ANGLERS, exponents={"size": 1}), "one number each for size, number"),
+        (lambda: ANGLERS.trip(catch={"pike": 1}, inches={}, other_anglers=0), "got 'pike'"),
+        (lambda: ANGLERS.trip(catch={"bass": 1}, inches={}, other_anglers=0), "length of the bass"),
+        (lambda: ANGLERS.trip(catch={"bass": -1}, inches={}, other_anglers=0), "at least 0"),
+        (lambda: ANGLERS.trip(catch=3, inches={}, other_anglers=0), "dict by species"),
+    ],
+)
+def test_bad_input_is_named(make, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        make()
