@@ -26,7 +26,7 @@ def typed_columns(
     numeric = [
         index
         for index, column in enumerate(columns)
-        if index not in as_text and _mostly_numbers(column)
+        if index not in as_text and _holds_numbers(column)
     ]
     spellings = plain_spellings(
         [columns[index] for index in numeric],
@@ -43,9 +43,10 @@ def typed_columns(
     ]
 
 
-def _mostly_numbers(column: Sequence[str]) -> bool:
+def _holds_numbers(column: Sequence[str]) -> bool:
+    """Whether enough cells are numbers for their spelling to matter, as in a column of answers."""
     present = [cell for cell in column if not is_missing(cell)]
-    return 2 * sum(map(is_number, present)) >= len(present)
+    return 4 * sum(map(is_number, present)) >= len(present)
 
 
 def _text(column: Sequence[str], missing: Collection[str]) -> pd.Series:

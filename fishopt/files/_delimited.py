@@ -155,7 +155,7 @@ def _suits(grid: Grid, header_line: int | None) -> bool:
 
 def _commas_are_in_numbers(rows: list[Row]) -> bool:
     """Whether rows split at spaces look like 1990 12,5 rather than like 1990,Irish Sea,5."""
-    cells = [cell for row in rows for cell in row.cells if "," in cell]
+    cells = [cell for row in rows for cell in row.cells if "," in cell[:-1]]
     return 2 * sum(map(is_number, cells)) > len(cells)
 
 

@@ -69,6 +69,15 @@ class Profile:
         """Whether a row of text alone would be out of place, as it is not among answers."""
         return len(self.numeric) > 1 or self.numeric == self.used != []
 
+    @property
+    def first_column(self) -> int:
+        return min(self.used, default=0)
+
+    @property
+    def numbered(self) -> bool:
+        """Whether rows start with a number, such as a year or an age, rather than a name."""
+        return self.first_column in self.numeric
+
     def numeric_cells(self, row: Row) -> list[str]:
         return [row.cells[index] for index in self.numeric if index < len(row.cells)]
 
@@ -112,7 +121,7 @@ def find_header(grid: Grid, header_line: int | None) -> Header | None:
         return Header(([at for at in familiar if not is_units(rows[at])] or familiar)[-1])
     found = [at for at in found if rows[found[-1]].line - rows[at].line == found[-1] - at]
     # Where rows start with a name, text among the numbers may be data, so none is left out.
-    if profile.used[0] not in profile.numeric and grid.separator != " ":
+    if not profile.numbered and grid.separator != " ":
         return Header(found[0])
     return Header(found[-1], rows[found[-2]] if found[1:] else None)
 
@@ -129,7 +138,7 @@ def _candidates(grid: Grid, profile: Profile) -> list[int]:
         elif values > words or (values and full and not words):
             if found or (full and values > 1):
                 break
-        elif full and (not values or not named) and not all(map(is_missing, row.cells)):
+        elif full and (not values or not named) and any(map(_could_be_name, row.cells)):
             if found and profile.numeric and not words:
                 break
             found.append(at)
@@ -142,6 +151,10 @@ def _misfit(grid: Grid, profile: Profile, row: Row) -> int:
         spare = len(row.cells) - len(profile.used)
         return 0 if spare == 0 or (spare == -1 and (row.quoted or _names_year(row))) else abs(spare)
     return profile.gaps(row) + (row.cells[0].startswith("# ") and not _names_year(row))
+
+
+def _could_be_name(cell: str) -> bool:
+    return not is_missing(cell) and not is_number(cell) and any(map(str.isalpha, cell))
 
 
 def _names_year(row: Row) -> bool:

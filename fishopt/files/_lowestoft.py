@@ -143,8 +143,9 @@ def _value_rows(grid: Grid, height: int, width: int, cautions: list[str]) -> lis
             f"call for {height}, of {width} values each."
         )
     lengths = [width + len(list(takewhile(is_number, row.cells[width:]))) for row in lines]
+    shortest = min(lengths)
     for row, length in zip(lines, lengths, strict=True):
-        if len(row.cells) < width or length > min(lengths):
+        if len(row.cells) < width or length > shortest:
             raise ValueError(
                 f"{grid.place(row.line)} has {len(row.cells)} values ({row.shown}), but the "
                 f"ages and layout code call for {width}. Write NA for a missing value."

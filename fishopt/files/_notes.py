@@ -23,9 +23,6 @@ class Sorter:
 
     def __init__(self, grid: Grid, header: Row, body: list[Row], profile: Profile) -> None:
         self.grid, self.header, self.body, self.profile = grid, header, body, profile
-        self.first_column = profile.used[0] if profile.used else 0
-        # Where rows start with a year or an age, rather than a name, text stands out.
-        self.numbered = self.first_column in profile.numeric
         labels = [row.filled[0] for row in body[:SAMPLE_ROWS] if profile.values(row)]
         self.most_words = max([3, *(len(label.split()) for label in labels)])
 
@@ -56,7 +53,9 @@ class Sorter:
 
     def _is_summary(self, row: Row) -> bool:
         label = row.filled[0]
-        return bool(_SUMMARY.fullmatch(label)) and (self.numbered or "total" in label.casefold())
+        return bool(_SUMMARY.fullmatch(label)) and (
+            self.profile.numbered or "total" in label.casefold()
+        )
 
     def _is_note(self, row: Row, apart: bool) -> bool:
         """`apart` says that a blank line or another note comes just before the row."""
@@ -74,8 +73,8 @@ class Sorter:
             footnote_number = len(cells[0]) == 1 and len(self.body[0].cells[0]) == 4
             starts_as_data = is_value(cells[0]) and not footnote_number
             return apart or len(row.cells) != len(profile.used) or not starts_as_data
-        if self.numbered:
-            labelled = any(row.cells[self.first_column : self.first_column + 1])
+        if profile.numbered:
+            labelled = any(row.cells[profile.first_column : profile.first_column + 1])
             return (labelled or not values) and not _ANNOTATED_NUMBER.fullmatch(cells[0])
         if values or not profile.numeric or not profile.gaps(row):
             return False
@@ -94,7 +93,7 @@ class Sorter:
             return True
         # Among named rows, a name with every other cell blank looks much like a footnote.
         has_blanks = self.grid.separator is None or not all(note.cells)
-        return not self.numbered and has_blanks and not re.search(r": |\.$", note.filled[0])
+        return not profile.numbered and has_blanks and not re.search(r": |\.$", note.filled[0])
 
     def _refuse_second_table(self, row: Row) -> None:
         raise ValueError(

@@ -247,6 +247,11 @@ def test_other_shapes_of_table(text, names, last_row):
     assert table.astype(object).iloc[-1].tolist() == last_row
 
 
+def test_numbers_among_answers_in_words_are_respelt():
+    table = read("q;a\nname;Ann\nrole;guide\nk;0,25\n")
+    assert table.a.tolist() == ["Ann", "guide", "0.25"]
+
+
 def test_row_names_can_be_kept():
     table = read('"","M"\n"1",0.3\n"2",0.2\n', row_names="age")
     assert table.to_dict("list") == {"age": [1, 2], "M": [0.3, 0.2]}
