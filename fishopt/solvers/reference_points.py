@@ -1,31 +1,48 @@
-"""Reference points: efforts that an equilibrium analysis singles out, found as roots."""
+"""Reference points: efforts that an equilibrium analysis singles out, found as roots.
+
+With y(f) the yield and s(f) the spawners of one recruit, and R(f) the recruits of the settled
+stock:
+
+    Fmax    maximises y(f)
+    F0.1    y'(f) = 0.1 y'(0)
+    Fx%     s(f) = x% of s(0)
+    Fmsy    maximises y(f) R(f)
+    Fcrash  s(f) times the most recruits that a spawner can leave is 1
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import brentq
 
 from .. import _checks
 from .._results import label, provenance
 from .._types import Floats
+from ..models.recruitment import CustomCurve
 from ..models.stock import Stock
-from .equilibrium import lifetime, settled_recruits, stock_labels
+from ._effort_search import (
+    ByEffort,
+    at,
+    first_fall,
+    peak,
+    per_recruit_curve,
+    scan_efforts,
+    slope_of,
+)
+from .equilibrium import lifetime, settled_recruits
 
-ByEffort = Callable[[Floats], Floats]
-
-# Fishing mortalities of the most selected age at which roots are bracketed.
-_SCAN = np.append(0, np.geomspace(1e-4, 50, 300))
-_RELATIVE_STEP = 1e-5
-_ROUNDING = 1e-9
-_FOR_EVER = math.inf
+_JUST_UNDER = 1 - 1e-9
+_STEPS_TO_CRASH = 40
+_THINNING = 5
+# A share of unfished spawners per recruit that is as good as none, but does not yet round to 0.
+_ALL_BUT_NONE = 1e-100
 
 
 def reference_points(stock: Stock, *, spr: Sequence[float] = (0.3, 0.4)) -> xr.Dataset:
     """The standard reference points of a stock, without variation in recruitment.
 
-    Each F is an effort: it multiplies the stock's selectivity, and ignores `max_effort`.
+    Each F is an effort: it multiplies the stock's selectivity, and may exceed `max_effort`.
 
     Parameters
     ----------
@@ -37,136 +54,164 @@ def reference_points(stock: Stock, *, spr: Sequence[float] = (0.3, 0.4)) -> xr.D
     xarray.Dataset
         ``f_max``, ``f_01``, ``f_spr30``, ``f_spr40`` and ``unfished_spawners_per_recruit``; and,
         if the stock has a recruitment curve, ``f_msy``, ``msy``, ``spawners_msy``, ``f_crash``
-        and ``unfished_spawners``. A point that no finite effort reaches is ``inf``, and the
-        attribute ``notes`` says why.
+        and ``unfished_spawners``. A point that no finite effort reaches is ``inf``. If nothing
+        limits the stock, those five are NaN and there is a warning. The attribute ``notes``
+        gives the reason for each.
+
+    Notes
+    -----
+    On North Sea plaice these match the values that FLBRP publishes.
     """
     _checks.instance("stock", stock, Stock)
-    ratios = _checks.numbers("spr", np.atleast_1d(spr), above=0, below=1)
-    if not (stock.selectivity * stock._landed_weight).any():
-        raise ValueError(
-            f"no age is landed: selectivity is {stock.selectivity.tolist()} and landed weight "
-            f"per fish caught is {stock._landed_weight.tolist()}"
-        )
-    found = _Findings(_SCAN / stock.selectivity.max())
-    _add_per_recruit_points(found, stock, ratios)
-    if stock.recruitment is not None:
-        _add_population_points(found, stock)
+    ratios = _checks.numbers("spr", spr, above=0, below=1).ravel()
+    found = _find(stock, ratios)
+    if found.caution:
+        _checks.warn(found.caution)
     attributes = provenance(stock=stock, spr=ratios) | {"notes": "\n".join(found.notes)}
-    return xr.Dataset(found.variables, attrs=attributes)
+    return xr.Dataset(
+        {name: ((), value, found.labels[name]) for name, value in found.values.items()},
+        attrs=attributes,
+    )
 
 
 def useful_effort(stock: Stock) -> float:
     """Fmsy or, failing that, F0.1, within the fleet's limit: somewhere sensible to start from."""
-    points = reference_points(stock, spr=())
-    effort = float(points.get("f_msy", 0))
-    return min(effort if 0 < effort < _FOR_EVER else float(points.f_01), stock._effort_limit)
+    points = _find(_checks.instance("stock", stock, Stock), np.empty(0)).values
+    effort = points.get("f_msy", 0)
+    return min(effort if 0 < effort < math.inf else points["f_01"], stock._effort_limit)
 
 
 class _Findings:
-    def __init__(self, scan: Floats) -> None:
-        self.scan = scan
-        self.variables: dict[str, tuple[tuple[()], float, dict[str, str]]] = {}
+    def __init__(self, stock: Stock) -> None:
+        self.stock, self.scan = stock, scan_efforts(stock)
+        self.values: dict[str, float] = {}
+        self.labels: dict[str, dict[str, str]] = {}
         self.notes: list[str] = []
+        self.caution = ""
 
     def add(self, name: str, value: float, meaning: str, units: str) -> None:
-        self.variables[name] = ((), float(value), label(meaning, units))
+        self.values[name], self.labels[name] = float(value), label(meaning, units)
 
     def add_effort(self, name: str, value: float, meaning: str, why_never: str) -> None:
         self.add(name, value, meaning, "per year")
-        if value == _FOR_EVER:
+        limit = self.stock.max_effort or math.inf
+        if value == math.inf:
             self.notes.append(f"There is no finite {name}: {why_never}.")
+        elif value > limit:
+            self.notes.append(f"{name} lies beyond the stock's max_effort of {limit:g}.")
 
 
-def _add_per_recruit_points(found: _Findings, stock: Stock, ratios: Floats) -> None:
-    def yields(efforts: Floats) -> Floats:
-        return lifetime(stock, efforts).catch_weight
+def _find(stock: Stock, ratios: Floats) -> _Findings:
+    found = _Findings(stock)
+    _add_per_recruit_points(found, ratios)
+    if stock.recruitment is not None:
+        _add_population_points(found)
+    return found
 
+
+def _add_per_recruit_points(found: _Findings, ratios: Floats) -> None:
+    stock, scan = found.stock, found.scan
+    yields, spawners = (per_recruit_curve(stock, name) for name in ("catch_weight", "spawners"))
     found.add_effort(
         "f_max",
-        _peak(yields, found.scan),
+        peak(yields, scan),
         "effort of greatest yield per recruit",
         "yield per recruit is highest at unlimited effort",
     )
-    slope = _slope(yields, found.scan[1])
+    slope = slope_of(yields, scan)
     found.add_effort(
         "f_01",
-        _first_fall(slope, 0.1 * slope(np.zeros(1))[0], found.scan),
+        first_fall(slope, 0.1 * at(slope, 0), scan),
         "effort at which yield per recruit rises a tenth as fast as at first",
         "the slope of yield per recruit never falls that far",
     )
-    unfished = lifetime(stock, 0).spawners[0]
+    unfished = at(spawners, 0)
     units = f"{stock._spawner_unit} per {stock.number_unit} recruited"
     found.add("unfished_spawners_per_recruit", unfished, "unfished spawners per recruit", units)
-    for ratio in ratios:
+    for ratio in dict.fromkeys(ratios.tolist()):
         found.add_effort(
-            f"f_spr{100 * ratio:g}",
-            _first_fall(lambda at: lifetime(stock, at).spawners, ratio * unfished, found.scan),
-            f"effort that leaves {100 * ratio:g}% of spawners per recruit",
+            f"f_spr{100 * ratio:.10g}",
+            first_fall(spawners, ratio * unfished, scan),
+            f"effort that leaves {100 * ratio:.10g}% of spawners per recruit",
             "too many fish spawn before they can be caught" if unfished else "no age is mature",
         )
 
 
-def _add_population_points(found: _Findings, stock: Stock) -> None:
-    def settled(name: str) -> ByEffort:
-        def total(efforts: Floats) -> Floats:
-            life = lifetime(stock, efforts)
-            return getattr(life, name) * settled_recruits(stock, life.spawners)
-
-        return total
-
-    yields, spawners, labels = settled("catch_weight"), settled("spawners"), stock_labels(stock)
-    unfished = spawners(np.zeros(1))[0]
-    if unfished == 0:
-        found.notes.append("Even unfished, this stock does not replace itself.")
-    best = _peak(yields, found.scan) if yields(found.scan).any() else 0.0
-    meaning = "effort of maximum sustainable yield"
-    found.add_effort("f_msy", best, meaning, "yield is highest at unlimited effort")
-    at_best = np.array([best if best < _FOR_EVER else 1e12 * found.scan[-1]])
-    found.add("msy", yields(at_best)[0], "maximum sustainable yield", stock.biomass_unit)
-    units = labels["spawners"]["units"]
-    found.add("spawners_msy", spawners(at_best)[0], "spawners at MSY", units)
-    found.add("unfished_spawners", unfished, "unfished spawners", units)
-    crash = 0.0
-    if unfished:
-        crash = _first_fall(
-            lambda at: lifetime(stock, at).spawners, _least_lifetime(stock), found.scan
+def _add_population_points(found: _Findings) -> None:
+    stock, curve = found.stock, found.stock._curve
+    unfished = curve.equilibrium_spawners(found.values["unfished_spawners_per_recruit"])
+    if unfished == math.inf:
+        found.caution = (
+            f"The recruitment curve {curve.equation} has no density dependence to limit the "
+            "stock, so there is no MSY; only the per-recruit points are given."
         )
-    meaning = "least effort that drives the stock to nothing"
-    found.add_effort("f_crash", crash, meaning, "some stock replaces itself at any effort")
+        found.notes.append(found.caution)
+        best = msy = spawners = crash = unfished = math.nan
+    elif curve(unfished) == 0:
+        found.notes.append("Even unfished, this stock does not replace itself.")
+        best = msy = spawners = crash = 0.0
+    else:
+        crash = first_fall(per_recruit_curve(stock, "spawners"), _least_lifetime(stock), found.scan)
+        best, msy, spawners = _greatest_sustainable_yield(found, crash)
+    found.add_effort(
+        "f_msy", best, "effort of maximum sustainable yield", "yield is highest at unlimited effort"
+    )
+    found.add("msy", msy, "maximum sustainable yield", stock.biomass_unit)
+    found.add("spawners_msy", spawners, "spawners at MSY", stock._spawner_unit)
+    found.add("unfished_spawners", unfished, "unfished spawners", stock._spawner_unit)
+    found.add_effort(
+        "f_crash",
+        crash,
+        "least effort that drives the stock to nothing",
+        "some stock replaces itself at any effort",
+    )
+
+
+def _greatest_sustainable_yield(found: _Findings, crash: float) -> tuple[float, float, float]:
+    """Fmsy, MSY and the spawners that give it."""
+    stock = found.stock
+    yields, spawners = _settled(stock, "catch_weight"), _settled(stock, "spawners")
+    scan = _sustainable_efforts(stock, found.scan, crash)
+    best = peak(yields, scan) if crash else 0.0
+    if best == math.inf and crash < math.inf:
+        found.notes.append("Yield rises until the stock collapses, so f_msy leaves no margin.")
+        best = scan[-1]
+    highest = min(best, scan[-1])
+    msy = at(yields, highest)
+    if best == math.inf and scan[-1] < found.scan[-1]:
+        # Spawners vanish. If recruits rise as they do, nothing bounds the yield.
+        before, last = settled_recruits(stock, lifetime(stock, scan[-2:]).spawners)
+        msy = math.inf if last > before else msy
+    return best, msy, at(spawners, highest)
+
+
+def _sustainable_efforts(stock: Stock, scan: Floats, crash: float) -> Floats:
+    """The part of `scan` that the stock survives, thinned because each point needs a root."""
+    scan = np.append(scan[:-1:_THINNING], scan[-1])
+    if crash < math.inf:
+        steps = np.linspace(0, crash * _JUST_UNDER, _STEPS_TO_CRASH)
+        return np.union1d(steps, scan[scan < steps[1]])
+    if stock._curve(0) > 0:
+        return scan
+    spawners = lifetime(stock, scan).spawners
+    return scan[spawners > _ALL_BUT_NONE * spawners[0]]
+
+
+def _settled(stock: Stock, quantity: str) -> ByEffort:
+    def total(efforts: Floats) -> Floats:
+        life = lifetime(stock, efforts)
+        return getattr(life, quantity) * settled_recruits(stock, life.spawners)
+
+    return total
 
 
 def _least_lifetime(stock: Stock) -> float:
     """The fewest spawners per recruit with which any stock replaces itself."""
     curve = stock._curve
-    return 1 / (curve._most_recruits_per_spawner() * math.exp(curve._log_environment))
-
-
-def _slope(function: ByEffort, smallest: float) -> ByEffort:
-    def slope(efforts: Floats) -> Floats:
-        step = _RELATIVE_STEP * np.maximum(efforts, smallest)
-        lower = np.maximum(efforts - step, 0)
-        return (function(efforts + step) - function(lower)) / (efforts + step - lower)
-
-    return slope
-
-
-def _root(function: ByEffort, level: float, low: float, high: float) -> float:
-    return brentq(lambda at: function(np.array([at]))[0] - level, low, high, xtol=1e-13 * high)
-
-
-def _first_fall(function: ByEffort, level: float, scan: Floats) -> float:
-    """The least effort at which `function` drops below `level`."""
-    below = np.flatnonzero(function(scan) < level)
-    return _root(function, level, *scan[below[0] - 1 : below[0] + 1]) if below.size else _FOR_EVER
-
-
-def _peak(function: ByEffort, scan: Floats) -> float:
-    """The effort at which `function` is highest."""
-    values = function(scan)
-    top = int(values.argmax())
-    if values[-1] >= values[top] * (1 - _ROUNDING):
-        return _FOR_EVER
-    slope, high = _slope(function, scan[1]), scan[top + 1]
-    if values[top + 1] == 0:  # The stock crashes, and beyond that the slope is 0 and no guide.
-        high = _root(lambda at: np.sign(function(at)), 0.5, scan[top], high)
-    return _root(slope, 0, scan[top - 1], high)
+    most = curve._most_recruits_per_spawner()
+    # A plain function is searched over likely sizes only, and may steepen without limit below.
+    if isinstance(curve, CustomCurve) and curve._shape(np.array(_ALL_BUT_NONE)) > (
+        2 * most * _ALL_BUT_NONE
+    ):
+        return 0.0
+    return 1 / (most * math.exp(curve._log_environment))

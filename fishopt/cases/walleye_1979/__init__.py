@@ -1,0 +1,27 @@
+"""Western Lake Erie walleye, as modelled by Shuter, Koonce and Regier (1979).
+
+Fish are in millions, lengths in cm, weights in kg and yields in million kg. An index is the
+number of fish in one lift of a Michigan trap net in autumn.
+"""
+
+from ._hindcast import hindcast
+from ._indices import indices, survival_estimates
+from ._life_history import GROWTH, LENGTH_WEIGHT, cohort, cohort_programme
+from ._population import population
+from ._regressions import recruitment_data, recruitment_steps, regressions
+from ._schedules import survival_schedule
+
+__all__ = [
+    "GROWTH",
+    "LENGTH_WEIGHT",
+    "cohort",
+    "cohort_programme",
+    "hindcast",
+    "indices",
+    "population",
+    "recruitment_data",
+    "recruitment_steps",
+    "regressions",
+    "survival_estimates",
+    "survival_schedule",
+]

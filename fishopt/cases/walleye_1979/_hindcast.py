@@ -1,0 +1,141 @@
+"""The collapse and recovery of 1947-75, replayed with the warming of each real spring."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ... import _checks
+from ..._resources import load_table
+from ..._results import label, provenance
+from ...models._kernels import shares_at_efforts
+from ._dynamics import AGES, Conditions, Year, numbers_in_1947, project
+from ._indices import indices, maturity_at_3
+from ._life_history import (
+    MILLIONS_PER_INDEX,
+    NATURAL_SURVIVAL,
+    RECRUITMENT,
+    YEARLINGS_PER_INDEX,
+    cohort,
+    older_alike,
+)
+from ._schedules import YEARS, survival_schedule
+
+_NATURAL_MORTALITY = -math.log(NATURAL_SURVIVAL)
+_ASSUMED = (
+    "Survival in 1948-68 is rebuilt from Table 3, as Figure 1 is not tabulated.",
+    "Survival in 1970-75 is {recent:.2f} at ages 3 and over.",
+    "Schedule C passes from A to B in equal steps over 1954-56.",
+    "The fish of 1947 are split among ages 4 to 6 as in the 1946 catch, and all grew slowly.",
+    "Catch follows Baranov's equation, with a natural survival of 0.8.",
+)
+
+
+def hindcast(
+    schedule: str = "C",
+    *,
+    effort: float | None = None,
+    effort_from: int = 1947,
+    regime: str = "II",
+    recent_survival: float | None = None,
+    growth: str = "density",
+) -> xr.Dataset:
+    """Run the eight-age population through 1947-75, as it was fished or as it might have been.
+
+    Parameters
+    ----------
+    schedule, recent_survival
+        As for `survival_schedule`.
+    effort, effort_from, regime
+        A counterfactual: from the year `effort_from`, this constant effort under this entry
+        regime takes the place of the schedule. The report recommends 0.2 to 0.3.
+    growth
+        "density" for equation 3, or "observed" for lengths at age 4 interpolated from Table 7.
+
+    Returns
+    -------
+    xarray.Dataset
+        By year: ``catch_weight``, ``index_age_1``, ``index_age_2_plus`` and ``share_age_2``
+        (of the latter), each with an ``observed_`` twin, and ``spawners``. By year and age:
+        ``numbers`` and ``length``. The report's text gives only three catches, and that of 1961
+        is an upper limit. The attribute ``assumed`` lists the inputs that it does not print.
+    """
+    survival = survival_schedule(schedule, recent_survival=recent_survival)
+    start = _checks.whole("effort_from", effort_from)
+    _checks.number("effort_from", start, minimum=YEARS[0], maximum=YEARS[-1])
+    selectivity = cohort(regime=regime).selectivity[: AGES.size]
+    # A survival of 0 would be an infinite rate.
+    total = -np.log(np.maximum(older_alike(survival, AGES.size), np.finfo(float).tiny))
+    fishing = np.maximum(total - _NATURAL_MORTALITY, 0)
+    if effort is not None:
+        fishing[start <= YEARS] = _checks.number("effort", effort, minimum=0) * selectivity
+    elif (start, regime) != (YEARS[0], "II"):
+        raise ValueError("effort_from and regime describe a counterfactual, so give effort too")
+    observed = indices().reindex(YEARS)
+    # The warming of 1975 is unknown, and would matter only to the recruits of 1976.
+    luck = np.exp(RECRUITMENT.covariates[0].effect * observed.warming.fillna(0))
+    natural = np.full(AGES.size, _NATURAL_MORTALITY)
+    shares = (np.vstack(shares_at_efforts(np.ones(1), rates, natural)) for rates in fishing)
+    yearly = zip(shares, luck, maturity_at_3(YEARS), _lengths_at_4(growth), strict=True)
+    conditions = (Conditions(*pair, *others) for pair, *others in yearly)
+    run = Year(*map(np.array, zip(*project(numbers_in_1947(), conditions), strict=True)))
+
+    recent = survival.iloc[-1, -1]
+    attributes = provenance(
+        schedule=schedule,
+        effort=effort,
+        effort_from=start,
+        regime=regime,
+        recent_survival=recent,
+        growth=growth,
+    )
+    attributes["assumed"] = "\n".join(_ASSUMED).format(recent=recent)
+    return _labelled(run, observed).assign_attrs(attributes)
+
+
+def _lengths_at_4(growth: str) -> list[float | None]:
+    """For the year class hatched in each year, or None where crowding is to decide."""
+    if _checks.choice("growth", growth, ("density", "observed")) == "density":
+        return [None] * YEARS.size
+    table = load_table("walleye_1979/table_07.csv")
+    return np.interp(YEARS + 4, table.year, table.length_age_4).tolist()
+
+
+def _labelled(run: Year, observed: pd.DataFrame) -> xr.Dataset:
+    older = run.survivors[:, 1:].sum(axis=1)
+    catches = load_table("walleye_1979/catches.csv").set_index("year").catch_weight
+    pairs = {
+        "catch_weight": (run.catch_weight, catches.reindex(YEARS), "catch", "million kg"),
+        "index_age_1": (
+            run.numbers[:, 0] / YEARLINGS_PER_INDEX,
+            observed.age_1,
+            "yearlings",
+            "fish per lift",
+        ),
+        "index_age_2_plus": (
+            older / MILLIONS_PER_INDEX,
+            observed.age_2_plus,
+            "ages 2 and over",
+            "fish per lift",
+        ),
+        "share_age_2": (
+            run.survivors[:, 1] / np.where(older > 0, older, math.nan),
+            1 - observed.age_3_plus / observed.age_2_plus,
+            "age 2 as a share of 2 and over",
+            "1",
+        ),
+    }
+    variables = {
+        "spawners": ("year", run.spawners, label("spawners", "million fish")),
+        "numbers": (("year", "age"), run.numbers, label("numbers in spring", "million fish")),
+        "length": (("year", "age"), run.lengths, label("length in spring", "cm")),
+    }
+    for name, (modelled, seen, meaning, units) in pairs.items():
+        variables[name] = ("year", modelled, label(meaning, units))
+        variables[f"observed_{name}"] = ("year", seen.values, label(f"observed {meaning}", units))
+    coordinates = {
+        "year": ("year", YEARS, label("year")),
+        "age": ("age", AGES, label("age", "years")),
+    }
+    return xr.Dataset(variables, coordinates)
