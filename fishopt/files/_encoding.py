@@ -116,7 +116,7 @@ def _code_page(name: str, content: bytes, cautions: list[str]) -> str:
 
     # Names from several languages fit no one alphabet, but most of their letters are ASCII.
     letters = b"".join(word[0] for word in words)
-    mostly_ascii = len(letters.decode("ascii", "ignore")) > 0.6 * len(letters)
+    mostly_ascii = len(letters.decode("ascii", "ignore")) > len(letters) / 2
     if not pages and mostly_ascii and _WESTERN in readings.values():
         plausible = {each: page for each, page in readings.items() if page in _LATIN_ALPHABETS}
         pages = list(plausible.values())

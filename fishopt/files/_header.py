@@ -32,7 +32,7 @@ def is_units(row: Row) -> bool:
     """Whether the row holds only units, such as "tonnes" or "(kg)", and dashes."""
     cells = [cell for cell in row.cells if not is_missing(cell)]
     return set(row.filled) <= set("-–—") or (
-        any(re.search(r"[^\W\d]|%|000", cell) for cell in cells)
+        any(re.search(r"[^\W\d]|[%$€£]|000", cell) for cell in cells)
         and not any(is_value(cell) and cell != "000" for cell in cells)
         and all(_UNIT.fullmatch(name_key(cell)) for cell in cells)
     )

@@ -92,10 +92,13 @@ def _has_unnamed_row_labels(grid: Grid, header: Row, body: list[Row]) -> bool:
     if header.quoted and all(row.quoted for row in body):
         return True
     # Without R's quotes, the extra cell may instead be half of a number split at a comma or space.
-    counted = labels == [str(count) for count in range(1, len(body) + 1)]
-    if grid.separator == " " and not all(map(is_value, labels)):
+    if grid.separator == ",":
         return False
-    return grid.separator != "," and (counted or not YEAR_OR_AGE.match(name_key(header.cells[0])))
+    if not all(map(is_value, labels)):
+        return grid.separator != " "
+    counted = labels == [str(count) for count in range(1, len(body) + 1)]
+    dated = YEAR_OR_AGE.fullmatch(name_key(header.cells[0])) is not None
+    return counted or (dated and all(len(row.cells[1]) == 4 for row in body))
 
 
 def _check_lengths(

@@ -14,7 +14,7 @@ _NOTE_MARK = re.compile(
     r"[*†‡]|#(?: |$)|```|(?:notes?|sources?|footnotes?|nb|data source)\b ?[\d ]*:", re.IGNORECASE
 )
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|median):?", re.IGNORECASE)
-_ANNOTATED_NUMBER = re.compile(r"\W*\d+\W*(?:\(.*\)|\w+\.?)?")
+_ANNOTATED_NUMBER = re.compile(r"\W*+\d++\W*?(?:\(.{0,40}\)|\w+\.?)?")
 _WORD = re.compile(r"(?<!\d)[^\W\d_]+")
 
 

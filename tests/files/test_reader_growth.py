@@ -8,7 +8,7 @@ import tracemalloc
 import pandas as pd
 import pytest
 
-from fishopt.files import read_ices_summary, read_lowestoft, read_table
+from fishopt.files import read_lowestoft, read_table
 
 
 def series(rows):
@@ -45,7 +45,6 @@ def calls_and_memory(reader, content):
     [
         (read_table, as_csv),
         (read_table, as_workbook),
-        (read_ices_summary, as_csv),
         (read_lowestoft, as_lowestoft),
     ],
 )

@@ -54,6 +54,7 @@ FORMS = {
     "details above": "Stock,cod\nAssessed,2020\n\n" + CLEAN,
     "group names above": ",Estimates,\n" + CLEAN,
     "units below": CLEAN.replace("R\n", "R\n,tonnes,(millions)\n"),
+    "money units": CLEAN.replace("R\n", "R\n,$,-\n"),
     "dashes for units": CLEAN.replace("R\n", "R\n,-,-\n"),
     "units with a year": CLEAN.replace("R\n", "R\nyear,t,'000\n"),
     "comment among the rows": CLEAN.replace("1991", "# revised, twice\n1991"),
@@ -66,6 +67,7 @@ FORMS = {
     '"3" 1992 2500 45',
     "R print": "  Year     SSB     R\n1 1990 1234.50    20\n2 1991  987.25 31000\n"
     "3 1992 2500.00    45",
+    "R print of a subset": "Year SSB R\n7 1990 1234.5 20\n9 1991 987.25 31000\n12 1992 2500 45",
     "pandas index": EXPECTED.to_csv(),
     "numpy header": "# Cod in the bay\n# " + CLEAN.replace(",", " "),
     "numpy header with commas": "# " + CLEAN,
@@ -131,6 +133,11 @@ def test_western_code_page_needs_no_option(name):
 def test_the_only_plausible_code_page_is_used_and_named():
     with pytest.warns(FishoptWarning, match="Line 2 reads 'Łódź' with encoding=\"cp1250\""):
         assert read_table("port,x\nŁódź,2\n".encode("cp1250")).port[0] == "Łódź"
+
+
+def test_names_from_several_languages_are_read_as_western():
+    with pytest.warns(FishoptWarning, match="It was read as cp1252"):
+        assert read_table("name,x\nFrançöise,2".encode("cp1252")).name[0] == "Françöise"
 
 
 def test_a_word_that_could_be_western_is_not_misread_in_silence():
@@ -306,6 +313,7 @@ def test_rows_joined_by_ditto_marks_are_reported():
         (CLEAN + "\nage,M,w\n1,0.2,3\n", "line 6 .* second table"),
         (CLEAN + CLEAN, "line 5 .* second table"),
         ("sea Year R\nNorth Sea 1990 5\nIrish Sea 1991 6", "line 2 has 4 cells"),
+        ("S R\n5 1 234\n7 2 345\n", "line 2 has 3 cells"),
         ("<!DOCTYPE html><html>", "web page"),
     ],
 )
