@@ -1,4 +1,10 @@
-"""Shrink a stock with many ages to one small enough for dynamic programming."""
+"""Shrink a stock with many ages to one small enough for dynamic programming.
+
+At a constant effort the ages that are pooled settle into fixed proportions. The class that
+replaces them is given the rates of the average fish in that mixture.
+"""
+
+import math
 
 import numpy as np
 
@@ -12,52 +18,24 @@ from ..reference_points import useful_effort
 def pool_ages(stock: Stock, *, classes: int, effort: float | None = None) -> Stock:
     """A stock of `classes` age classes, the last of which pools all the older ages.
 
-    The pooled class has the same numbers, biomass, spawners and catch as the ages it replaces
-    when the stock is settled at `effort`, which defaults to Fmsy. At other efforts, and as
-    strong year classes pass through, it is an approximation. A `GridPolicy` solved for the
-    pooled stock can manage the full one, which measures what the approximation costs.
+    The pooled class has the same numbers, biomass, spawners, landings and discards as the ages
+    it replaces when the stock is settled at `effort`, which defaults to Fmsy. At other efforts,
+    and as strong year classes pass through, it is an approximation. A `GridPolicy` solved for
+    the pooled stock can manage the full one, which measures what the approximation costs.
+
+    A stock that already has `classes` ages or fewer is returned as it is.
     """
     kept = _checks.whole("classes", classes, minimum=1) - 1
+    if effort is not None:
+        effort = _checks.number("effort", effort, above=0)
     if kept >= _checks.instance("stock", stock, Stock).ages.size - 1:
         return stock
-    level = useful_effort(stock) if effort is None else _checks.number("effort", effort, above=0)
-    rates = stock._rates(np.array([level]))
-    alive = lifetime(stock, level).numbers[0, kept:]
-
-    def mean(per_fish: Floats) -> float:
-        return float(np.average(np.ravel(per_fish)[kept:], weights=alive))
-
-    def ratio(top: float, bottom: float) -> float:
-        return top / bottom if bottom else 0.0
-
-    # One fish enters the class for each that leaves it, which fixes its total mortality.
-    deaths = alive[0] / alive.sum()
-    total_mortality = -np.log1p(-deaths)
-    fishing = mean(rates.caught) / deaths * total_mortality
-    oldest = {
-        "natural_mortality": max(total_mortality - fishing, 0),
-        "selectivity": fishing / level,
-        "weight": mean(stock.weight),
-        "retention": min(ratio(mean(rates.catch_numbers), mean(rates.caught)), 1),
-        "catch_weight": ratio(mean(rates.catch_weight), mean(rates.catch_numbers)),
-        "discard_weight": ratio(
-            mean(rates.discard_weight), mean(rates.caught - rates.catch_numbers)
-        ),
-        "spawning_time": mean(stock.spawning_time),
-        "fishing_before_spawning": mean(stock._fished_before_spawning),
-    }
-    before_spawning = oldest["natural_mortality"] * oldest["spawning_time"]
-    before_spawning += fishing * oldest["fishing_before_spawning"]
-    if_all_mature = np.exp(-before_spawning) * (
-        oldest["weight"] if stock.spawners_in == "biomass" else 1
-    )
-    oldest["maturity"] = min(ratio(mean(rates.spawners), if_all_mature), 1)
-
     in_use = {
         "catch_weight": stock._landing_weight,
         "discard_weight": stock._discard_weight,
         "fishing_before_spawning": stock._fished_before_spawning,
     }
+    oldest = _pooled_class(stock, kept, effort or useful_effort(stock))
     schedules = {
         name: np.append(in_use.get(name, getattr(stock, name))[:kept], value)
         for name, value in oldest.items()
@@ -69,3 +47,48 @@ def pool_ages(stock: Stock, *, classes: int, effort: float | None = None) -> Sto
         initial_numbers=None if start is None else np.add.reduceat(start, range(kept + 1)),
         **schedules,
     )
+
+
+def _pooled_class(stock: Stock, first: int, effort: float) -> dict[str, float]:
+    """The schedules of one class that stands for the ages from position `first` on."""
+    rates = stock._rates(np.array([effort]))
+    alive = lifetime(stock, effort).numbers[0, first:]
+    if not alive[1:].any():
+        raise ValueError(
+            f"at effort={effort:g} no fish outlives age {stock.ages[first]}, so there are no "
+            "older ages to pool; give a lower effort"
+        )
+
+    def mean(per_fish: Floats) -> float:
+        return float(np.average(np.ravel(per_fish)[first:], weights=alive))
+
+    # One fish enters the class for each that leaves it, which fixes its total mortality.
+    deaths = alive[0] / alive.sum()
+    total = math.log1p(alive[0] / alive[1:].sum())
+    fishing = min(mean(rates.caught) / deaths, 1) * total
+    landed, discarded = mean(rates.catch_numbers), mean(rates.caught * (1 - stock.retention))
+    weight = mean(stock.weight)
+    if_mature = weight if stock.spawners_in == "biomass" else 1.0
+    timing = np.array([mean(stock.spawning_time), mean(stock._fished_before_spawning)])
+    before_spawning = float(timing @ [total - fishing, fishing])
+    maturity = _ratio(mean(rates.spawners), if_mature * math.exp(-before_spawning), 0)
+    if maturity > 1 and before_spawning:
+        # Maturity cannot pass 1, so let the class spawn earlier, when more of it is alive.
+        timing *= max(1 - math.log(maturity) / before_spawning, 0)
+    return {
+        "natural_mortality": total - fishing,
+        "selectivity": fishing / effort,
+        "weight": weight,
+        "maturity": min(maturity, 1),
+        "retention": _ratio(landed, landed + discarded, mean(stock.retention)),
+        "catch_weight": _ratio(mean(rates.catch_weight), landed, mean(stock._landing_weight)),
+        "discard_weight": _ratio(
+            mean(rates.discard_weight), discarded, mean(stock._discard_weight)
+        ),
+        "spawning_time": timing[0],
+        "fishing_before_spawning": timing[1],
+    }
+
+
+def _ratio(top: float, bottom: float, otherwise: float) -> float:
+    return top / bottom if bottom else otherwise
