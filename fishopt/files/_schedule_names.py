@@ -1,0 +1,86 @@
+"""Tell which schedule a column holds from its heading."""
+
+import re
+from collections.abc import Hashable, Iterable
+
+from .._columns import listing, name_key
+
+# Headings without case, punctuation, units or "at age". Those in a second string are used only
+# if there is none from the first: F at age serves as selectivity, but selectivity serves better.
+_HEADINGS = {
+    "ages": ("age ages ageclass agegroup", "row"),
+    "natural_mortality": ("naturalmortality m natmort natmor natm nm",),
+    "selectivity": (
+        "selectivity sel selex selection catchsel exploitationpattern vulnerability catchability q",
+        "f fishingmortality harvest",
+    ),
+    "landings_selectivity": ("landingsselectivity landingselectivity landingssel lsel",),
+    "discard_selectivity": ("discardsselectivity discardselectivity discardssel discardsel dsel",),
+    "weight": ("weight stockweight stockwt meanweight wt w sw swt west waa",),
+    "maturity": ("maturity mat mature propmature proportionmature maturityogive matprop mo",),
+    "catch_weight": (
+        "landingsweight landingweight landedweight landingswt lw lwt",
+        "catchweight catchwt cw cwt weca",
+    ),
+    "discard_weight": ("discardweight discardsweight discardswt discardwt dw dwt",),
+    "retention": ("retention retained landedfraction landingfraction lf",),
+    "spawning_time": ("spawningtime mspwn pm propm mprop",),
+    "fishing_before_spawning": ("fishingbeforespawning harvestspwn fspwn pf propf fprop",),
+    "initial_numbers": ("initialnumbers numbers number n stockn stocknumbers abundance naa",),
+}
+SCHEDULES = tuple(_HEADINGS)
+
+_BRACKETED = re.compile(r"[(\[](.*?)[)\]]")
+_WEIGHT_UNITS = {
+    **dict.fromkeys(("g", "gram", "grams"), "g"),
+    **dict.fromkeys(("kg", "kilograms"), "kg"),
+    **dict.fromkeys(("t", "tonnes"), "t"),
+    **dict.fromkeys(("lb", "lbs"), "lb"),
+}
+_PERCENT = {"%", "pct", "percent"}
+_OTHER_UNITS = {"thousands", "millions", "years", "yr"}
+_UNIT_WORDS = {"per", "year", "fish", "proportion", "share"}
+
+
+def _words(heading: Hashable) -> list[str]:
+    return re.findall(r"[^\W_]+|%", name_key(heading))
+
+
+def _bare(heading: Hashable) -> str:
+    """Brackets may hold a unit or a symbol, or change the meaning, as in "Weight (catch)"."""
+    inside = _words(" ".join(_BRACKETED.findall(str(heading))))
+    words = [word for word in inside if word.isalpha() and word[1:] and word not in _UNIT_WORDS]
+    words += _words(_BRACKETED.sub(" ", str(heading)))
+    units = {*_WEIGHT_UNITS, *_PERCENT, *_OTHER_UNITS}
+    return "".join(word for word in words if word not in units).removesuffix("atage")
+
+
+def weight_unit(heading: Hashable) -> str | None:
+    """The unit of weight that a heading states, if any."""
+    return next((_WEIGHT_UNITS[word] for word in _words(heading) if word in _WEIGHT_UNITS), None)
+
+
+def is_percentage(heading: Hashable) -> bool:
+    """Whether a heading says that its column is in per cent."""
+    return not _PERCENT.isdisjoint(_words(heading))
+
+
+def names_a_schedule(heading: Hashable) -> bool:
+    """Whether a heading is one that `recognise` knows."""
+    known = {word for ranks in _HEADINGS.values() for rank in ranks for word in rank.split()}
+    return _bare(heading) in known - {"row"}
+
+
+def recognise(schedule: str, headings: Iterable[Hashable]) -> Hashable | None:
+    """The one heading that names `schedule`, or None if there is none."""
+    bare = {heading: _bare(heading) for heading in headings}
+    for rank in _HEADINGS[schedule]:
+        found = [heading for heading, word in bare.items() if word in rank.split()]
+        if len(found) > 1:
+            raise ValueError(
+                f"Columns {listing(found)} could each be {schedule}. Choose one, as in "
+                f"{schedule}={found[0]!r}."
+            )
+        if found:
+            return found[0]
+    return None

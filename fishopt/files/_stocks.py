@@ -1,0 +1,219 @@
+"""Read a table of schedules at age into a stock."""
+
+import dataclasses
+import inspect
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._columns import age_column, find_column, listing, numeric_column
+from .._types import Floats, Integers
+from ..models.stock import _FRACTIONS, Stock
+from ._schedule_names import SCHEDULES, is_percentage, names_a_schedule, recognise, weight_unit
+from ._table import read_table
+
+_READING = tuple(inspect.signature(read_table).parameters)[1:]
+_SETTINGS = tuple(each.name for each in dataclasses.fields(Stock) if each.name not in SCHEDULES)
+_REQUIRED = ("natural_mortality", "selectivity", "weight", "maturity")
+_WEIGHTS = ("weight", "catch_weight", "discard_weight")
+_PARTS = ("landings_selectivity", "discard_selectivity")
+# Published schedules are rounded, so a total and its parts may differ by this share of the peak.
+_ROUNDING = 0.02
+
+
+def read_stock(source: Any, *, ignore: str | Iterable[str] = (), **arguments: Any) -> Stock:
+    """Read a table with a row for each age into a `Stock`.
+
+    Columns with usual headings, such as ``M``, ``stock.wt`` or ``Weight (kg)``, are recognised.
+    Any other column of numbers gives a warning, so that no schedule is passed over unseen.
+
+    Parameters
+    ----------
+    source
+        Anything that `read_table` takes.
+    ignore
+        Columns to leave out, without a warning.
+    **arguments
+        Any argument of `Stock` or `read_table`. For ``ages`` or a schedule, text names the
+        column that holds it, and numbers (youngest age first) stand in for a column.
+        ``landings_selectivity`` and ``discard_selectivity`` may replace ``selectivity`` and
+        ``retention``. Give ``plus_group`` unless the oldest age is marked, as in "10+".
+
+    Examples
+    --------
+    ``read_stock("cod.xlsx", weight="Mass", natural_mortality=0.2, recruitment=fit.curve)``
+    """
+    for name in arguments.keys() - {*SCHEDULES, *_SETTINGS, *_READING}:
+        raise TypeError(
+            f"read_stock has no argument {name!r}. It takes {', '.join(SCHEDULES + _SETTINGS)}, "
+            "ignore, and the options of read_table."
+        )
+    given = {name: value for name, value in arguments.items() if value is not None}
+    table = read_table(source, **{name: given[name] for name in _READING if name in given})
+    if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()].unique()
+        raise ValueError(f"More than one column is called {listing(repeated)}. Rename them.")
+    unwanted: Any = ignore if pd.api.types.is_list_like(ignore) else [ignore]
+    ignored = [find_column(table, name, argument="ignore") for name in unwanted]
+    columns = _match_columns(table, given, ignored)
+
+    ages, is_marked = _ages(table, columns, given)
+    order = np.argsort(ages)
+    table, ages = table.iloc[order], ages[order]
+    schedules = {
+        name: _schedule(table, name, columns, given, ages)
+        for name in SCHEDULES[1:]
+        if name in columns or name in given
+    }
+    _combine_selectivities(schedules, ages)
+    _check_complete(schedules, table, columns, ages)
+    settings = {name: given[name] for name in _SETTINGS if name in given}
+    stock = Stock(ages=ages, **(settings | schedules))
+
+    if unused := _unused(table, [*columns.values(), *ignored]):
+        _checks.warn(
+            f"No use was made of {listing(unused)}. To use a column, name it, as in "
+            f"selectivity={unused[0]!r}. To leave it out, pass ignore={unused!r}."
+        )
+    if not is_marked and "plus_group" not in given:
+        _checks.warn(
+            f"The oldest age is not marked {ages[-1]}+, but was taken to hold all older fish too. "
+            "Pass plus_group=True to confirm that, or plus_group=False if they die."
+        )
+    return stock
+
+
+def _match_columns(
+    table: pd.DataFrame, given: dict[str, Any], ignored: list[Hashable]
+) -> dict[str, Hashable]:
+    """The column of each schedule that has one: those named, then those recognised."""
+    columns = {
+        name: find_column(table, given[name], argument=name)
+        for name in SCHEDULES
+        if isinstance(given.get(name), str)
+    }
+    free = [label for label in table.columns if label not in [*columns.values(), *ignored]]
+    for name in SCHEDULES:
+        if name not in given and (found := recognise(name, free)) is not None:
+            columns[name] = found
+    units = {label: weight_unit(label) for name, label in columns.items() if name in _WEIGHTS}
+    if len(set(units.values()) - {None}) > 1:
+        raise ValueError(
+            f"The weights in {listing(units)} are in different units. Convert them to one."
+        )
+    return columns
+
+
+def _ages(
+    table: pd.DataFrame, columns: dict[str, Hashable], given: dict[str, Any]
+) -> tuple[Integers, bool]:
+    if "ages" in columns:
+        return age_column(table, columns["ages"], argument="ages")
+    if "ages" not in given:
+        raise ValueError(
+            f"No column of ages was recognised among {listing(table.columns)}. The table needs "
+            "a row for each age; name their column, as in ages='Alter'."
+        )
+    if np.shape(given["ages"]) != (len(table),):
+        raise ValueError(
+            f"ages must name a column, or give an age for each of the {len(table)} rows, "
+            f"got {given['ages']!r}"
+        )
+    return age_column(pd.DataFrame({"ages": list(given["ages"])}), "ages", argument="ages")
+
+
+def _schedule(
+    table: pd.DataFrame,
+    name: str,
+    columns: dict[str, Hashable],
+    given: dict[str, Any],
+    ages: Integers,
+) -> Floats:
+    if name not in columns:
+        values = _checks.numbers(name, given[name], minimum=0)
+        if values.shape not in ((), ages.shape):
+            raise ValueError(
+                f"{name} must name a column, or be one number or one for each of the "
+                f"{ages.size} ages, got {given[name]!r}"
+            )
+        return np.full(ages.size, values)
+    label = columns[name]
+    values = numeric_column(table, label, argument=name)
+    scale = 1
+    if is_percentage(label):
+        if name not in (*_FRACTIONS, *_PARTS, "selectivity") or not (values > 1).any():
+            raise ValueError(
+                f"{name}: column {label!r} says per cent, which does not suit its values. "
+                "Give plain rates or shares, under a heading without it."
+            )
+        scale = 100
+    most = scale if name in _FRACTIONS else np.inf
+    for at in np.flatnonzero((values < 0) | (values > most)):
+        rule = "cannot be negative" if values[at] < 0 else f"must be between 0 and {most}"
+        raise ValueError(
+            f"{name}: column {label!r} has {values[at]:g} at age {ages[at]}, but it {rule}."
+        )
+    return values / scale
+
+
+def _combine_selectivities(schedules: dict[str, Floats], ages: Integers) -> None:
+    """Turn the selectivities of landings and discards into their total and the share landed."""
+    landed, discarded = (schedules.get(name) for name in _PARTS)
+    total = schedules.get("selectivity")
+    if landed is None:
+        if discarded is None or total is None:
+            return
+        landed = total - discarded
+    if discarded is None:
+        discarded = np.zeros(ages.size) if total is None else total - landed
+    if "retention" in schedules:
+        raise ValueError(
+            "retention and the selectivity of landings or discards both say what is landed. "
+            "Leave one out with ignore=."
+        )
+    landed, discarded = np.maximum(landed, 0), np.maximum(discarded, 0)
+    both = landed + discarded
+    if total is not None:
+        for at in np.flatnonzero(np.abs(both - total) > _ROUNDING * total.max()):
+            raise ValueError(
+                f"At age {ages[at]}, selectivity is {total[at]:g} but landings and discards come "
+                f"to {both[at]:g}. Leave out the column you do not want with ignore=."
+            )
+    schedules["selectivity"] = both
+    schedules["retention"] = np.divide(landed, both, out=np.ones(ages.size), where=both > 0)
+
+
+def _check_complete(
+    schedules: dict[str, Floats], table: pd.DataFrame, columns: dict[str, Hashable], ages: Integers
+) -> None:
+    """Refuse a missing schedule or value, and leave only the arguments of `Stock`."""
+    for name in _REQUIRED:
+        if name not in schedules:
+            raise ValueError(
+                f"No column of {name} was recognised among {listing(table.columns)}. Name it, "
+                f"as in {name}='heading', or give its numbers."
+            )
+    # A weight may be blank at an age that is never landed, or never discarded.
+    landed = schedules["selectivity"] * schedules.get("retention", 1)
+    needless = {"catch_weight": landed == 0, "discard_weight": landed == schedules["selectivity"]}
+    for name in sorted(columns.keys() - {"ages"}, key=lambda name: name not in _PARTS):
+        blank = np.isnan(schedules[name])
+        for at in np.flatnonzero(blank & ~needless.get(name, np.False_)):
+            raise ValueError(f"{name}: column {columns[name]!r} has no value at age {ages[at]}.")
+        schedules[name][blank] = 0
+    for name in _PARTS:
+        schedules.pop(name, None)
+
+
+def _unused(table: pd.DataFrame, used: list[Hashable]) -> list[Hashable]:
+    """Other columns that have a schedule's heading, or hold any number."""
+    return [
+        label
+        for label, column in table.items()
+        if label not in used
+        and column.notna().any()
+        and (names_a_schedule(label) or pd.to_numeric(column, errors="coerce").notna().any())
+    ]

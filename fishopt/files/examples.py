@@ -1,0 +1,40 @@
+"""Synthetic example files, and blank templates to fill in with your own stock."""
+
+import os
+import shutil
+from pathlib import Path
+
+from .. import _checks, _resources
+
+__all__ = ["NAMES", "copy", "path"]
+
+NAMES = (
+    "synthetic_recruitment.csv",
+    "synthetic_schedule.csv",
+    "template_recruitment.csv",
+    "template_schedule.csv",
+    "README.md",
+)
+
+
+def path(name: str) -> Path:
+    """Where one of the files in `NAMES` is installed. To edit it, use `copy`."""
+    return _resources.folder("data") / "examples" / _checks.choice("name", name, NAMES)
+
+
+def copy(folder: str | os.PathLike[str] = "examples") -> list[Path]:
+    """Copy the files into `folder`, and return their paths.
+
+    A file that is already there is kept, with a warning if it differs from the original.
+    """
+    directory = Path(folder).expanduser()
+    directory.mkdir(parents=True, exist_ok=True)
+    edited = []
+    for name in NAMES:
+        if not (directory / name).exists():
+            shutil.copyfile(path(name), directory / name)
+        elif (directory / name).read_bytes() != path(name).read_bytes():
+            edited.append(name)
+    if edited:
+        _checks.warn(f"{directory} already has its own {', '.join(edited)}, which was kept.")
+    return [directory / name for name in NAMES]
