@@ -1,0 +1,204 @@
+"""The discrete maximum principle and Katz's policy improvement, on fitted transitions.
+
+Decisions run from 0 to 1 and states are standardised. A *goal* is a weighted sum of the final
+states: goal 0 is the objective, and each other goal must reach its `needed` value.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import kernel
+from .._types import Floats
+
+_MOST_ITERATIONS = 25
+_MOST_HALVINGS = 12
+_MOST_SWEEPS = 100
+_BISECTIONS = 48
+_HIGHEST_PRICE = 1e6
+
+
+class Transitions(NamedTuple):
+    """Equation 3.12. Coefficients are (changing state, influence)."""
+
+    first: Floats
+    offset: Floats  # (stage, state)
+    state_linear: Floats
+    state_square: Floats
+    decision_linear: Floats
+    decision_square: Floats
+    lowest: Floats  # Quadratics run away far from their data, so states are held within these.
+    highest: Floats
+
+
+@kernel
+def roll_out(model: Transitions, decisions: Floats) -> Floats:
+    """The states that the fitted transitions predict."""
+    stages, count = model.offset.shape
+    states = np.empty((stages + 1, count))
+    for p in range(count):
+        states[0, p] = model.first[p]
+    for n in range(stages):
+        for p in range(count):
+            value = states[n, p] + model.offset[n, p]
+            for i in range(count):
+                s = states[n, i]
+                value += s * (model.state_linear[p, i] + s * model.state_square[p, i])
+            for q in range(decisions.shape[1]):
+                d = decisions[n, q]
+                value += d * (model.decision_linear[p, q] + d * model.decision_square[p, q])
+            states[n + 1, p] = min(max(value, model.lowest[p]), model.highest[p])
+    return states
+
+
+@kernel
+def state_derivatives(model: Transitions, states: Floats, goal: Floats) -> Floats:
+    """Equation 3.9: what a unit of each state, at each stage, adds to a goal."""
+    stages, count = model.offset.shape
+    worth = np.empty((stages + 1, count))
+    for p in range(count):
+        worth[stages, p] = goal[p]
+    for n in range(stages - 1, -1, -1):
+        for p in range(count):
+            worth[n, p] = worth[n + 1, p]
+            for i in range(count):
+                slope = model.state_linear[i, p] + 2.0 * model.state_square[i, p] * states[n, p]
+                worth[n, p] += worth[n + 1, i] * slope
+    return worth
+
+
+@kernel
+def hamiltonians(model: Transitions, states: Floats, goals: Floats) -> tuple[Floats, Floats]:
+    """Equation 3.13: the (goal, stage, decision) coefficients v and w of v d + w d²."""
+    stages, count = model.offset.shape
+    shape = (goals.shape[0], stages, model.decision_linear.shape[1])
+    v, w = np.zeros(shape), np.zeros(shape)
+    for goal in range(shape[0]):
+        worth = state_derivatives(model, states, goals[goal])
+        for n in range(stages):
+            for p in range(count):
+                for q in range(shape[2]):
+                    v[goal, n, q] += worth[n + 1, p] * model.decision_linear[p, q]
+                    w[goal, n, q] += worth[n + 1, p] * model.decision_square[p, q]
+    return v, w
+
+
+@kernel
+def _aim(v: Floats, w: Floats, prices: Floats, current: Floats, target: Floats) -> None:
+    """Equation 3.14: fill `target` with the maxima of the Hamiltonians, goals summed by price."""
+    for n in range(current.shape[0]):
+        for q in range(current.shape[1]):
+            linear = square = 0.0
+            for goal in range(prices.size):
+                linear += prices[goal] * v[goal, n, q]
+                square += prices[goal] * w[goal, n, q]
+            if square < 0.0:
+                target[n, q] = min(max(-linear / (2.0 * square), 0.0), 1.0)
+            elif linear == 0.0 and square == 0.0:
+                target[n, q] = current[n, q]
+            else:  # The stationary point is a minimum, so the better bound wins.
+                target[n, q] = 1.0 if linear + square > 0.0 else 0.0
+
+
+@kernel
+def _gain(v: Floats, w: Floats, goal: int, current: Floats, target: Floats) -> float:
+    """The change in a goal that its Hamiltonians predict for a move to `target`."""
+    total = 0.0
+    for n in range(current.shape[0]):
+        for q in range(current.shape[1]):
+            old, new = current[n, q], target[n, q]
+            total += (new - old) * (v[goal, n, q] + w[goal, n, q] * (new + old))
+    return total
+
+
+@kernel
+def _set_price(
+    v: Floats, w: Floats, prices: Floats, goal: int, gap: float, current: Floats, target: Floats
+) -> None:
+    """Find the lowest price of a constrained goal at which the target makes up its gap.
+
+    Powers used Newton's method, which has no slope to follow once decisions sit on bounds.
+    """
+    low, high = 0.0, _HIGHEST_PRICE
+    prices[goal] = 0.0
+    for _ in range(_BISECTIONS):
+        _aim(v, w, prices, current, target)
+        if _gain(v, w, goal, current, target) < gap:
+            low = prices[goal]
+        else:
+            high = prices[goal]
+        if high == 0.0:
+            break
+        prices[goal] = min(0.5 * (low + high), 1.0 + 4.0 * low)
+    prices[goal] = high
+
+
+@kernel
+def _set_prices(
+    v: Floats, w: Floats, prices: Floats, gaps: Floats, current: Floats, target: Floats
+) -> None:
+    """Set each price in turn until none moves, since each shifts the others."""
+    for _ in range(_MOST_SWEEPS):
+        settled = True
+        for goal in range(1, prices.size):
+            before = prices[goal]
+            _set_price(v, w, prices, goal, gaps[goal], current, target)
+            settled &= abs(prices[goal] - before) <= 1e-10 * before
+        if settled:
+            break
+
+
+@kernel
+def _gaps(states: Floats, goals: Floats, needed: Floats) -> Floats:
+    """How far each goal ends below its needed value."""
+    gaps = needed.copy()
+    for goal in range(goals.shape[0]):
+        for p in range(goals.shape[1]):
+            gaps[goal] -= goals[goal, p] * states[-1, p]
+    return gaps
+
+
+@kernel
+def _merit(gaps: Floats, prices: Floats) -> float:
+    """The objective, less a fine for each missed limit that outweighs what missing it earns."""
+    merit = -gaps[0]
+    for goal in range(1, gaps.size):
+        merit -= (1.0 + 2.0 * prices[goal]) * max(gaps[goal], 0.0)
+    return merit
+
+
+@kernel
+def improve_policy(
+    model: Transitions, start: Floats, goals: Floats, needed: Floats
+) -> tuple[Floats, Floats]:
+    """The best decisions for the fitted transitions, and the price of each goal."""
+    current, target, moved = start.copy(), start.copy(), start.copy()
+    prices = np.zeros(needed.size)
+    prices[0] = 1.0
+    for _ in range(_MOST_ITERATIONS):
+        states = roll_out(model, current)
+        gaps = _gaps(states, goals, needed)
+        v, w = hamiltonians(model, states, goals)
+        _set_prices(v, w, prices, gaps, current, target)
+        _aim(v, w, prices, current, target)
+
+        # A full step can overshoot, because it moves the states that the derivatives rest on.
+        merit, best_step = _merit(gaps, prices), 0.0
+        for halvings in range(_MOST_HALVINGS):
+            _move(current, target, 0.5**halvings, moved)
+            reached = _merit(_gaps(roll_out(model, moved), goals, needed), prices)
+            if reached > merit:
+                merit, best_step = reached, 0.5**halvings
+            elif best_step > 0.0:
+                break
+        if best_step == 0.0:
+            break
+        _move(current, target, best_step, current)
+    return current, prices
+
+
+@kernel
+def _move(start: Floats, target: Floats, step: float, moved: Floats) -> None:
+    for n in range(start.shape[0]):
+        for q in range(start.shape[1]):
+            moved[n, q] = start[n, q] + step * (target[n, q] - start[n, q])
