@@ -19,7 +19,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _checks, _resources
-from .._columns import listing, name_key
+from .._columns import bare_key, listing, name_key
 from ..utility._answers import QUESTIONS, Answers, as_answer
 from ._source import load
 from ._table import read_table
@@ -30,6 +30,8 @@ FORMAT_VERSION = 1
 _COLUMNS = ["name", *QUESTIONS]
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".numbers"}
 _LONGEST_NAME = 200
+# A spreadsheet makes dates and truth values of these, and read_table drops a row of totals.
+_EASILY_MISTAKEN = re.compile(r"\d|^(true|false)$|^(grand )?total", re.IGNORECASE)
 
 
 def save(answers: Answers, *, name: str, folder: str | os.PathLike[str] = "answers") -> Path:
@@ -51,7 +53,7 @@ def save(answers: Answers, *, name: str, folder: str | os.PathLike[str] = "answe
     return path
 
 
-def read(sources: Any) -> pd.DataFrame:
+def read(sources: Any, **options: Any) -> pd.DataFrame:
     """Gather respondents into one table, ready for `fishopt.utility.group_utility`.
 
     Parameters
@@ -59,6 +61,8 @@ def read(sources: Any) -> pd.DataFrame:
     sources
         A folder, a file, an upload widget, or a list of them. Among several files, one that
         cannot be read is skipped with a warning.
+    **options
+        For `fishopt.read_table`, such as ``sheet`` or ``encoding``. They apply to every file.
 
     Returns
     -------
@@ -72,7 +76,7 @@ def read(sources: Any) -> pd.DataFrame:
     tables, faults = [], []
     for file in files:
         try:
-            tables.append(_read_one(file))
+            tables.append(_read_one(file, options))
         except ValueError as error:
             faults.append(str(error))
     if not tables:
@@ -95,12 +99,12 @@ def read(sources: Any) -> pd.DataFrame:
     return table
 
 
-def merge(sources: Any, path: str | os.PathLike[str]) -> pd.DataFrame:
+def merge(sources: Any, path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     """`read` the `sources`, write them as one new file at `path`, and return the table."""
     target = Path(path).expanduser()
     if target.suffix.lower() != ".csv":
         raise ValueError(f"path must end in .csv, got {os.fspath(path)!r}")
-    table = read(sources)
+    table = read(sources, **options)
     target.parent.mkdir(parents=True, exist_ok=True)
     if not _write_new(target, _as_csv(table.to_dict("records"))):
         raise FileExistsError(f"{os.fspath(path)!r} exists already. Choose another name.")
@@ -112,8 +116,12 @@ def example_class() -> pd.DataFrame:
     return read(_resources.folder("data") / "anglers_1975" / "synthetic_class.csv")
 
 
+def _single_spaced(name: str) -> str:
+    return " ".join(name.split())
+
+
 def _checked_name(name: str) -> str:
-    tidy = " ".join(_checks.instance("name", name, str).split())
+    tidy = _single_spaced(_checks.instance("name", name, str))
     if not tidy:
         raise ValueError("Give a name or a nickname, so that the answers can be told apart.")
     if len(tidy) > _LONGEST_NAME:
@@ -138,8 +146,7 @@ def _to_cell(value: Any) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return int(value) if float(value).is_integer() else value
     text = str(value)
-    plain = text[0].isalpha() and not re.search(r"\d|^(true|false)$", text, re.IGNORECASE)
-    return text if plain else f"'{text}"
+    return f"'{text}" if not text[0].isalpha() or _EASILY_MISTAKEN.search(text) else text
 
 
 def _write_new(path: Path, content: bytes) -> bool:
@@ -182,12 +189,17 @@ def _files(sources: Any) -> list[Any]:
     return [sources]
 
 
-def _read_one(file: Any) -> pd.DataFrame:
+def _read_one(file: Any, options: dict[str, Any]) -> pd.DataFrame:
     source = file if isinstance(file, pd.DataFrame) else load(file)
     where = "the table" if isinstance(file, pd.DataFrame) else source.name
-    table = read_table(source)
-    labels = {re.sub(r"[ -]", "_", name_key(label)): label for label in table.columns}
-    if len(labels) < table.shape[1]:
+    try:
+        table = read_table(source, text_columns="name", **options)
+    except ValueError:  # Names are optional. Any other fault is raised again here.
+        table = read_table(source, **options)
+    known = {bare_key(name): name for name in (*_COLUMNS, "format_version")}
+    found = [(known[bare_key(label)], label) for label in table if bare_key(label) in known]
+    labels = dict(found)
+    if len(labels) < len(found):
         raise ValueError(f"{where} has two columns of the same name: {listing(table.columns)}.")
     if "format_version" in labels:
         _check_version(table[labels["format_version"]], where)
@@ -199,13 +211,11 @@ def _read_one(file: Any) -> pd.DataFrame:
         )
     if table.empty:
         raise ValueError(f"{where} has no respondents.")
-    if "name" in labels:
-        table = read_table(source, text_columns=labels["name"])
     if "format_version" in labels:  # Only then is a leading apostrophe ours.
         table = table.map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
     names = table[labels["name"]] if "name" in labels else [""] * len(table)
     columns = {
-        "name": ["" if pd.isna(name) else str(name) for name in names],
+        "name": ["" if pd.isna(name) else _single_spaced(str(name)) for name in names],
         **{name: [as_answer(name, cell) for cell in table[labels[name]]] for name in QUESTIONS},
     }
     return pd.DataFrame(columns).assign(file=where)

@@ -96,8 +96,9 @@ def preferences(utilities: Mapping[str, _Constants]) -> Figure:
     for axes, prizes in zip(panels, PRIZES.values(), strict=False):
         axes.set_xticks(np.linspace(min(prizes), max(prizes), 3))
     panels[0].set(ylabel="Utility", yticks=[0, 0.5, 1])
-    panels[3].set_xticks(range(len(SPECIES)), SPECIES, fontsize=9)
-    panels[4].set_xticks(range(len(ATTRIBUTES)), ATTRIBUTES, fontsize=9)
+    for axes, kinds in ((panels[3], SPECIES), (panels[4], ATTRIBUTES)):
+        axes.set_xticks(range(len(kinds)), kinds, fontsize=9)
+        axes.set_xlim(-0.55, len(kinds) - 0.45)
     for axes in panels:
         axes.axhline(0.5, color="#DDDDDD", linewidth=0.8, zorder=0)
     names = [as_text(name) for name in utilities]

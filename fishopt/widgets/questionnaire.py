@@ -43,8 +43,8 @@ _PARTS = (
     (
         "Species",
         "At a risky pool you catch <b>all three</b> of trout, smallmouth bass and bluegill, or "
-        "else <b>nothing</b>. What chance of all three makes it just as good as each safe pool? The "
-        "more you like the safe pool, the higher the chance you will need.",
+        "else <b>nothing</b>. What chance of all three makes it just as good as each safe pool? "
+        "The more you like the safe pool, the higher the chance you will need.",
         (
             ("The safe pool gives you <b>trout</b> only.", _CHANCE_OF_ALL),
             ("The safe pool gives you <b>smallmouth bass</b> only.", _CHANCE_OF_ALL),
@@ -93,7 +93,9 @@ class Questionnaire(Explorer):
         super().__init__(self._draw, sliders, None)
         self.message.style.text_color = "var(--jp-error-color1, #B00020)"
         self.name = ipywidgets.Text(description="Your name", placeholder="or a nickname")
-        self.save_button = ipywidgets.Button(description="Save my answers", icon="save")
+        self.save_button = ipywidgets.Button(
+            description="Save my answers", layout={"width": "12em"}
+        )
         self.receipt = ipywidgets.HTML()
         self.save_button.on_click(self._save)
         for control in (*sliders.values(), self.name):

@@ -17,7 +17,7 @@ HEADER = (
     "species_percent,size_percent,number_percent,privacy_percent,format_version\r\n"
 )
 VERSION_1 = f'\ufeff{HEADER}"\'=Zoë",12.5,5,1,80,75,60,10,51,48,46,1\r\n'.encode()
-RISKY_NAMES = ["=1+1", "+1", "-x", "@SUM(A1)", "007", "1e3", "May 5", "TRUE", "'t Hooft"]
+RISKY_NAMES = ["=1+1", "+1", "-x", "@SUM(A1)", "007", "1e3", "May 5", "TRUE", "'t Hooft", "Total"]
 
 
 def test_format_version_1_is_written_and_read_as_it_always_was(tmp_path):
@@ -29,7 +29,20 @@ def test_format_version_1_is_written_and_read_as_it_always_was(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    [*RISKY_NAMES, "NA", "李娜", 'Ann "A", Lee; Jr', "../../up", "<b>x</b>", "CON", "é" * 200],
+    [
+        *RISKY_NAMES,
+        "NA",
+        "Total",
+        "# 1",
+        "Source: me",
+        "name",
+        "李娜",
+        'Ann "A", Lee; Jr',
+        "../../up",
+        "<b>x</b>",
+        "CON",
+        "é" * 200,
+    ],
 )
 def test_names_and_answers_come_back_unchanged(tmp_path, name):
     path = save(ANSWERS, name=name, folder=tmp_path)
@@ -97,6 +110,19 @@ def test_a_table_typed_by_hand_needs_no_names_or_version(tmp_path):
     (tmp_path / "paper.csv").write_text(header + "\n12,5,1,80%,75,60,10,51,48,46" * 2)
     table = read([tmp_path / "paper.csv"])
     assert table["trout_percent"].tolist() == [80, 80]
+
+
+def test_a_workbook_is_read_from_the_sheet_given(tmp_path):
+    with pd.ExcelWriter(tmp_path / "years.xlsx") as book:
+        example_class()[:2].to_excel(book, sheet_name="First", index=False)
+        example_class()[2:4].to_excel(book, sheet_name="Second", index=False)
+    assert read(tmp_path, sheet="Second")["name"].tolist() == ["Synthetic C", "Synthetic D"]
+
+
+def test_odd_spaces_in_a_name_do_not_make_another_person():
+    assert (
+        read(VERSION_1.replace("=Zoë".encode(), "Zoë\u00a0Lee ".encode()))["name"][0] == "Zoë Lee"
+    )
 
 
 def test_uploaded_files_are_read():
