@@ -46,7 +46,7 @@ EXERCISES = {
     "curve.2": Exercise(
         _break_even_belief,
         0.01,
-        "With belief p in Ricker, set p times one policy's regret equal to 1 - p times the other's.",
+        "With belief p in Ricker, p times one policy's regret equals 1 - p times the other's.",
     ),
     "curve.3": Exercise(
         _worst_regret_in_weight,

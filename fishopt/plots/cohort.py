@@ -107,7 +107,9 @@ def programme(solutions: dict[str, xr.Dataset]) -> Figure:
         colour, sizes = COLOURS[position % len(COLOURS)], found.recruits
         yields.plot(sizes, found.catch_weight, color=colour, label=as_text(name))
         yields.plot(sizes, found.max_yield, ":", color=colour)
-        efforts.step(sizes, found.effort, where="mid", color=colour)
+        # Policies often coincide, so each is drawn thinner than the one beneath it.
+        thickness = 1.5 * (len(solutions) - position)
+        efforts.step(sizes, found.effort, where="mid", color=colour, linewidth=thickness)
         used = found.frequency[found.frequency > 0]
         step = np.diff(found.option).min() if found.option.size > 1 else 1
         width = 0.8 * step / len(solutions)
@@ -116,6 +118,8 @@ def programme(solutions: dict[str, xr.Dataset]) -> Figure:
         yields.set(xlabel=axis_label(sizes), ylabel=axis_label(found.catch_weight))
         efforts.set(xlabel=axis_label(sizes), ylabel=axis_label(found.effort))
         counts.set(xlabel=axis_label(found.effort), ylabel="Cohort sizes")
-    counts.yaxis.set_major_locator(MaxNLocator(integer=True))
+    for panel in figure.axes:
+        panel.locator_params(nbins=4)
+    counts.locator_params(axis="y", integer=True)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure

@@ -11,7 +11,12 @@ from ._canvas import as_text, axis_label, canvas
 
 __all__ = ["catches", "fit", "population", "survival"]
 
-_OBSERVED: dict[str, Any] = {"color": "black", "markersize": 4, "linestyle": "none"}
+_OBSERVED: dict[str, Any] = {
+    "color": "black",
+    "markersize": 4,
+    "linestyle": "none",
+    "clip_on": False,
+}
 # The text says only that the catch of this year was less than its figure.
 _YEAR_OF_UPPER_LIMIT = 1961
 
@@ -37,7 +42,7 @@ def fit(run: xr.Dataset) -> Figure:
         panel.set(ylabel=axis_label(run[name]), ylim=(0, None))
     for panel in panels[1]:
         panel.set_xlabel("Year")
-    figure.legend(handles=panels[0, 0].lines, loc="outside upper center", ncols=2, frameon=False)
+    figure.legend(handles=panels[1, 1].lines, loc="outside upper center", ncols=3, frameon=False)
     return figure
 
 
@@ -52,6 +57,7 @@ def catches(runs: dict[str, xr.Dataset]) -> Figure:
         _show_observed(panels[0], run.observed_catch_weight)
     for panel in panels:
         panel.set_ylim(0, None)
+        panel.locator_params(nbins=4)
     handles, names = panels[0].get_legend_handles_labels()
     figure.legend(handles, names, loc="outside upper center", ncols=5, frameon=False)
     return figure
@@ -71,7 +77,8 @@ def population(results: dict[str, xr.Dataset]) -> Figure:
 
 def _show_observed(panel: Any, values: xr.DataArray) -> None:
     limit = (values.year == _YEAR_OF_UPPER_LIMIT) & (values.name == "observed_catch_weight")
-    panel.plot(values.year[~limit], values[~limit], marker="o", label="Observed", **_OBSERVED)
+    seen = values.notnull() & ~limit
+    panel.plot(values.year[seen], values[seen], marker="o", label="Observed", **_OBSERVED)
     if limit.any():
         look = _OBSERVED | {"markersize": 6}
         panel.plot(values.year[limit], values[limit], marker="v", label="Observed, at most", **look)

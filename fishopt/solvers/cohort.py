@@ -24,7 +24,6 @@ from .equilibrium import lifetime, per_recruit, stock_labels
 
 _F_MAX = label("effort of greatest yield", "per year")
 _ENTRY_AGE = label("age at entry", "years")
-_ENTRY_AGES_A_YEAR = 4
 
 
 def cohort_yield(stock: Stock, efforts: ArrayLike, *, recruits: float = 1.0) -> xr.Dataset:
@@ -80,7 +79,7 @@ def yield_isopleths(
     Parameters
     ----------
     entry_ages
-        Increasing ages within the stock's own. The default is every quarter of a year.
+        Increasing ages, which may be fractional. The default is the stock's own.
     selectivity
         ``selectivity(ages, entry_age)`` takes the place of the stock's schedule.
 
@@ -124,8 +123,6 @@ def yield_isopleths(
 
 
 def _entry_ages(stock: Stock, given: ArrayLike | None) -> Floats:
-    first, last = stock.ages[[0, -1]]
-    if given is None:
-        return np.linspace(first, last, _ENTRY_AGES_A_YEAR * (last - first) + 1)
-    checked = _checks.numbers("entry_ages", given, minimum=first, maximum=last)
+    ages = stock.ages if given is None else given
+    checked = _checks.numbers("entry_ages", ages, minimum=stock.ages[0], maximum=stock.ages[-1])
     return _checks.increasing("entry_ages", np.atleast_1d(checked))

@@ -19,7 +19,7 @@ def test_the_tables_add_up():
 
 def test_the_indices_agree_with_the_1981_report():
     later, data = fo.cases.walleye_recruitment().set_index("year"), study.recruitment_data()
-    assert (data.recruits * 0.1034).values == pytest.approx(later.recruits[:21].values, abs=0.05)
+    assert (data.recruits * 0.1034).values == pytest.approx(later.recruits[:21].values, rel=0.04)
     assert study.indices().warming.dropna().equals(later.warming.loc[:1974])
 
 

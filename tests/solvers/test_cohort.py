@@ -59,7 +59,7 @@ def test_isopleths_of_fish_that_do_not_grow_have_a_closed_form():
 def test_heavy_fishing_should_wait_for_the_peak_of_biomass():
     surface = fo.yield_isopleths(STOCK, [0.1, 0.5, 1000])
     unfished = fo.cohort_yield(STOCK, 0).biomass_at_age
-    assert surface.entry_age.size == 37
+    assert (surface.entry_age == AGES).all()
     assert (surface.best_entry_age.diff("effort") > 0).all()
     assert surface.best_entry_age[-1] == unfished.idxmax("age").item()
 

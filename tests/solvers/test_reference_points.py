@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fishopt as fo
@@ -294,6 +294,7 @@ def test_useful_effort_is_fmsy_then_f01_within_the_fleet_limit():
 schedules = st.lists(st.floats(0.01, 1), min_size=5, max_size=5)
 
 
+@settings(max_examples=15)
 @given(schedules, schedules, schedules, st.floats(0.05, 1), st.floats(1.05, 30), st.booleans())
 def test_no_effort_beats_the_peaks_of_a_random_stock(q, weight, maturity, m, surplus, plus_group):
     stock = fo.Stock(

@@ -1,5 +1,7 @@
 """Abundance indices from the trap nets, and the survival rates that they imply."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -38,6 +40,11 @@ def survival_estimates() -> pd.DataFrame:
     districts and over three years, and then held to 0.8. Those for young fish are too high in
     the years when the nets missed many of them.
     """
+    return _survival_estimates().copy()
+
+
+@cache
+def _survival_estimates() -> pd.DataFrame:
     ratios = pd.concat(
         fish / fish.shift(1).shift(1, axis=1) for fish in map(fish_per_lift, ("Ohio", "Michigan"))
     )

@@ -1,5 +1,7 @@
 """Table 12: three accounts of how many fish of each age lived through each year of 1947-75."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,7 @@ from ._indices import survival_estimates
 from ._life_history import NATURAL_SURVIVAL
 
 YEARS = np.arange(1947, 1976)
-_FISHERY_CLOSED = 1970
+_FIRST_RECENT_YEAR = 1970
 # How far each schedule lies from A towards B, up to 1953 and from 1957.
 _SHARE_HARSH = {"A": (0, 0), "B": (1, 1), "C": (0, 1)}
 
@@ -36,11 +38,11 @@ def survival_schedule(name: str = "C", *, recent_survival: float | None = None) 
     # 1947 and 1969 repeat their neighbours, rules and all.
     year = np.clip(YEARS, 1948, 1968)
     at_2, at_3, at_4 = survival_estimates().loc[year].to_numpy().T
-    closed = YEARS >= _FISHERY_CLOSED
+    is_recent = YEARS >= _FIRST_RECENT_YEAR
     before_size_limits = year <= 1965
 
-    old = np.where(closed, recent, at_4)
-    third = np.where(closed, recent, np.where(year <= 1953, (at_3 + at_4) / 2, at_3))
+    old = np.where(is_recent, recent, at_4)
+    third = np.where(is_recent, recent, np.where(year <= 1953, (at_3 + at_4) / 2, at_3))
     second = np.select(
         [year <= 1958, before_size_limits], [(at_2 + at_3) / 2, at_2], _half_as_fished(third)
     )
@@ -58,6 +60,7 @@ def _half_as_fished(survival: np.ndarray) -> np.ndarray:
     return (survival + NATURAL_SURVIVAL) / 2
 
 
+@cache
 def _implied_recent_survival() -> float:
     """Next spring's adults over this spring's adults and 2-year-olds.
 
