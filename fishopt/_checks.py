@@ -104,7 +104,7 @@ def flag(name: str, value: Any) -> bool:
 
 def choice(name: str, value: T, options: Collection[T]) -> T:
     """Return `value` if it is one of `options`."""
-    if not any(np.isscalar(value) and value == option for option in options):
+    if not any(value is option or (np.isscalar(value) and value == option) for option in options):
         listed = ", ".join(repr(option) for option in options)
         raise ValueError(f"{name} must be one of {listed}, got {value!r}")
     return value

@@ -29,6 +29,11 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
+def fused_kernel(function: Function) -> Function:
+    """Like `inline_kernel`, and free to round a * b + c once, which speeds up a polynomial."""
+    return _compile(function, forceinline=True, fastmath={"contract"})
+
+
 def _compile(function: Function, **extra: Any) -> Function:
     # numba checks only a kernel's own file for edits. Its cache entry is named after the
     # function, so a digest of the other files in that name keeps the entry from going stale.

@@ -5,9 +5,5 @@ from ._ices import read_ices_summary
 from ._lowestoft import read_lowestoft
 from ._table import read_table
 
-__getattr__, _, _topics = attach_topics(__name__, __path__)
+__getattr__, __dir__, _topics = attach_topics(__name__, __path__)
 __all__ = ["read_ices_summary", "read_lowestoft", "read_table", *_topics]
-
-
-def __dir__() -> list[str]:
-    return __all__

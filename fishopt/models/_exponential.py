@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._jit import inline_kernel
+from .._jit import fused_kernel
 
 # ln 2 in two parts, so that a whole multiple of the first has no rounding error.
 _LN2_HIGH = 0.693145751953125
@@ -20,7 +20,7 @@ _C2, _C3, _C4, _C5, _C6, _C7, _C8, _C9, _C10, _C11, _C12, _C13 = (
 )
 
 
-@inline_kernel
+@fused_kernel
 def survive_and_die(rate: float) -> tuple[float, float]:
     """exp(-rate) and 1 - exp(-rate) for a rate of 0 or more, both to full precision."""
     rate = min(rate, _LARGEST_RATE)

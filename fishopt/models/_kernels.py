@@ -12,8 +12,8 @@ from ._exponential import survive_and_die
 
 _TINY_RATE = 1e-150
 _MOST_NEWTON_STEPS = 200
-# Newton's error is about the square of its last step, so this leaves rounding error alone.
-_LAST_STEP = 1e-7
+# Newton's error is about the square of its last step, so this leaves about 1e-10 of the effort.
+_LAST_STEP = 2e-5
 
 
 @inline_kernel

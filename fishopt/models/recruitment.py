@@ -193,7 +193,7 @@ class CustomCurve(RecruitmentCurve):
     function: Callable[[float], float]
 
     def _checked_parameters(self) -> dict[str, Any]:
-        if not callable(self.function):
+        if not callable(self.function) or isinstance(self.function, type):
             raise TypeError(f"recruitment must be a curve or a function, got {self.function!r}")
         return {}
 

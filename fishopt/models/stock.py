@@ -140,8 +140,14 @@ class Stock:
         return array
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some arguments changed."""
-        return dataclasses.replace(self, **changes)
+        """A copy with some arguments changed. A schedule that is level fits any new `ages`."""
+        schedules = {name: getattr(self, name) for name in _SCHEDULES if "ages" in changes}
+        level = {
+            name: values[0]
+            for name, values in schedules.items()
+            if values is not None and np.ptp(values) == 0
+        }
+        return dataclasses.replace(self, **level | changes)
 
     def deterministic(self) -> Self:
         """A copy whose recruitment does not vary."""

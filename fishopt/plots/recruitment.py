@@ -14,6 +14,13 @@ from ._lines import LINE_STYLES
 
 __all__ = ["bootstrap", "curves", "history", "residuals"]
 
+_NAMES = {
+    "ricker": "Ricker",
+    "beverton_holt": "Beverton-Holt",
+    "hockey_stick": "hockey stick",
+    "shepherd": "Shepherd",
+}
+
 
 def history(table: pd.DataFrame, columns: Mapping[str, str], *, year: str = "year") -> Figure:
     """One strip through time for each ``{column: axis label}``."""
@@ -41,7 +48,7 @@ def curves(
     Covariates are at their means. `labels` replaces the column names on the two axes.
     """
     fitted = [fits] if isinstance(fits, RecruitmentFit) else list(fits)
-    named = [(fit.model.replace("_", " "), fit.curve) for fit in fitted]
+    named = [(_NAMES.get(fit.model, fit.model), fit.curve) for fit in fitted]
     figure, panel = canvas(size=(7.4, 3.7))
     spawners = _scatter(panel, fitted[0], log_axes, labels)
     for position, (name, curve) in enumerate([*named, *(others or {}).items()]):
@@ -84,7 +91,7 @@ def _scatter(
     return np.linspace(0, float(spawners.max()) * 1.1, 200)
 
 
-def residuals(fit: RecruitmentFit) -> Figure:
+def residuals(fit: RecruitmentFit, *, labels: tuple[str, str] | None = None) -> Figure:
     """Residuals against time and against spawners, and a check that they look normal."""
     from scipy.special import ndtri
 
@@ -98,6 +105,8 @@ def residuals(fit: RecruitmentFit) -> Figure:
     for panel, across in zip(axes, (data.year, data.spawners), strict=False):
         panel.axhline(0, color=GREY, linewidth=0.8)
         panel.set_xlabel(axis_label(across))
+    if labels:
+        axes[1].set_xlabel(as_text(labels[0]))
     axes[0].set_ylabel("ln(observed / fitted)")
     axes[2].set_xlabel("Expected if errors are normal")
     return figure

@@ -71,7 +71,7 @@ def sweep(
         for point in itertools.product(*axes.values())
     ]
     coordinates = {
-        name: (name, values, EFFORT_LABEL if name == "effort" else label(name))
+        name: (name, values, parameter_label(name, policies[0], stock))
         for name, values in axes.items()
     }
     inputs = {"family": family, "parameters": axes, "fixed": fixed}
@@ -125,6 +125,18 @@ def named_policies(policies: Mapping[str, Any], stock: Stock) -> dict[str, Polic
         _checks.instance("a policy's name", name, str): as_policy(policy, stock)
         for name, policy in policies.items()
     }
+
+
+def parameter_label(name: str, policy: Policy, stock: Stock) -> dict[str, str]:
+    """The label of a policy's parameter, with its units where they are known."""
+    if hasattr(policy, name):
+        if name == "effort":
+            return dict(EFFORT_LABEL)
+        if name in ("delta", "trigger", "limit"):
+            return label(name, stock._spawner_unit)
+        if name in ("catch", "intercept"):
+            return label(name, stock._unit(vars(policy)["measure"]))
+    return label(name)
 
 
 def check_family(family: Any) -> Callable[..., Any]:

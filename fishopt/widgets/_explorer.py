@@ -50,6 +50,7 @@ class Explorer(ipywidgets.VBox):
         )
         self.message = ipywidgets.HTML()
         rows = list(self.controls.values())
+        self.button = button
         if button is None:
             for control in rows:
                 control.observe(self._redraw_or_explain, names="value")

@@ -14,6 +14,7 @@ from ...models.policies import Policy
 from ...models.stock import Stock
 from .._draws import BLOCK
 from .._projection import Experiment
+from ..sweeps import parameter_label
 from . import _common_draws, _stochastic_approximation
 from ._space import Space
 from ._trail import Trail
@@ -117,14 +118,15 @@ def optimize_policy(
         float(score.risk) if risk else None,
         trail.stopped_short is None,
         tuple(notes),
-        _path(space, trail, score).assign_attrs(method=method),
+        _path(space, trail, policy, score).assign_attrs(method=method),
     )
 
 
-def _path(space: Space, trail: Trail, score: xr.Dataset) -> xr.Dataset:
+def _path(space: Space, trail: Trail, policy: Policy, score: xr.Dataset) -> xr.Dataset:
     visited = [space.parameters(step.point) for step in trail.steps]
     variables: dict[str, Any] = {
-        name: ("step", [each[name] for each in visited], label(name)) for name in space.names
+        name: ("step", [each[name] for each in visited], parameter_label(name, policy, space.stock))
+        for name in space.names
     }
     variables["value"] = ("step", [step.value for step in trail.steps], score.value.attrs)
     coordinates = {
