@@ -36,3 +36,12 @@ class Comparison:
         footer = html.escape(f"Tolerance: {self.tolerance} {self.remarks}".strip())
         heading = f"<p><strong>{html.escape(self.title)}</strong></p>"
         return f"{heading}{self.shown().to_html()}<p>{footer}</p>"
+
+
+def side_by_side(published: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
+    """Each published column followed by ours, as ``table[column, "published" or "ours"]``."""
+    sources = {"published": published, "ours": ours}
+    return pd.DataFrame(
+        {(name, source): table[name] for name in published for source, table in sources.items()},
+        published.index,
+    )
