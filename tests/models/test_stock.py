@@ -1,0 +1,57 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import fishopt as fo
+from tests.stocks import three_ages
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"natural_mortality": -0.2}, "natural_mortality must be at least 0, got -0.2"),
+        ({"maturity": [0, 1.5, 1]}, "maturity must be at most 1, got 1.5 at position 1"),
+        ({"weight": [1, 2]}, r"weight must have one value for each of the 3 ages, got 2: \[1.0"),
+        ({"weight": [1]}, "weight must have one value for each of the 3 ages, got 1"),
+        ({"selectivity": [0, np.nan, 1]}, "selectivity must be a finite number, got nan"),
+        ({"initial_numbers": [1, np.inf, 1]}, "initial_numbers must be a finite number, got inf"),
+        ({"weight": ["1", "2", "3"]}, "weight must hold numbers only, got"),
+        ({"weight": None}, "weight must hold numbers only, got None"),
+        ({"ages": [1, 3, 2]}, "ages must increase, got 2 after 3"),
+        ({"ages": [1, 2, 4]}, r"ages must be consecutive whole numbers, got \[1.0, 2.0, 4.0\]"),
+        ({"ages": []}, "ages must be a list of 1 or more"),
+        ({"plus_group": "no"}, "plus_group must be True or False, got 'no'"),
+        ({"spawners_in": "eggs"}, "spawners_in must be one of 'biomass', 'numbers', got 'eggs'"),
+        ({"recruitment_lag": 1.5}, "recruitment_lag must be a whole number, got 1.5"),
+        ({"recruitment": "ricker"}, "recruitment must be a curve or a function, got 'ricker'"),
+        ({"recruitment": fo.Ricker}, "recruitment must be a curve or a function, got <class"),
+        ({"max_effort": 0}, "max_effort must be above 0, got 0"),
+    ],
+)
+def test_impossible_input_is_named(changes, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        three_ages(**changes)
+
+
+def test_a_stock_cannot_be_changed_through_its_arrays():
+    weights = np.array([1.0, 2.0, 3.0])
+    stock = three_ages(weight=weights)
+    weights[0] = 99
+    assert stock.weight[0] == 1
+    for copy in (stock, pickle.loads(pickle.dumps(stock))):
+        with pytest.raises(ValueError, match="read-only"):
+            copy.weight[0] = 99
+
+
+def test_stocks_are_equal_by_value():
+    assert three_ages() == three_ages(natural_mortality=(0.4, 0.3, 0.2))
+    assert three_ages() != three_ages(natural_mortality=0.2)
+    assert len({three_ages(), three_ages()}) == 1
+
+
+def test_the_table_shows_the_schedules_in_use():
+    table = three_ages(retention=[0.5, 1, 1]).to_frame()
+    assert table.index.tolist() == ["1", "2", "3+"]
+    assert table.retention.tolist() == [0.5, 1, 1]
+    assert "spawning_time" not in table

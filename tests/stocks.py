@@ -1,0 +1,49 @@
+"""Small stocks that between them use every option of `Stock`."""
+
+import fishopt as fo
+
+
+def three_ages(**changes):
+    return fo.Stock(
+        ages=[1, 2, 3],
+        natural_mortality=[0.4, 0.3, 0.2],
+        selectivity=[0.1, 0.6, 1],
+        weight=[0.2, 0.7, 1.3],
+        maturity=[0, 0.5, 1],
+        recruitment=fo.BevertonHolt(a=4.0, b=0.5, sigma=0.5),
+        initial_numbers=[5, 3, 4],
+        max_effort=2,
+    ).replace(**changes)
+
+
+def of_length(count, **changes):
+    schedules = {
+        "ages": range(1, count + 1),
+        "natural_mortality": 0.3,
+        "selectivity": [0.2, 0.5, 0.8, 1, 0.9][-count:],
+        "weight": [0.2, 0.5, 0.8, 1, 1.2][-count:],
+        "maturity": [0, 0, 0, 0.6, 1][-count:],
+        "initial_numbers": 3,
+    }
+    return three_ages(**schedules | changes)
+
+
+VARIED = {
+    "plain": three_ages(),
+    "no plus group": three_ages(plus_group=False),
+    "all ages mature": three_ages(maturity=[0.2, 0.5, 1]),
+    "only the oldest mature": three_ages(maturity=[0, 0, 1]),
+    "spawns once and dies": three_ages(maturity=[0, 0, 1], plus_group=False),
+    "mid-year spawning": three_ages(spawning_time=0.5, fishing_before_spawning=[0, 0.2, 0.9]),
+    "discards": three_ages(retention=[0.1, 0.7, 1], catch_weight=[0.3, 0.9, 1.4]),
+    "recruits at age 0": three_ages(ages=[0, 1, 2]),
+    "spawners in numbers": three_ages(spawners_in="numbers"),
+    "bias corrected": three_ages(recruitment=fo.Ricker(4, 0.2, sigma=0.7, bias_correction=True)),
+    "no variation": three_ages().deterministic(),
+    "plain function": three_ages(recruitment=fo.CustomCurve(lambda s: min(3 * s, 6), sigma=0.3)),
+    "one age": of_length(1),
+    "one age, no plus group": of_length(1, plus_group=False, spawning_time=1),
+    "two ages": of_length(2),
+    "five ages": of_length(5),
+    "five ages, late maturity": of_length(5, maturity=[0, 0, 0, 0, 1], plus_group=False),
+}
