@@ -1,0 +1,109 @@
+"""The ``fishopt`` command: copy the course out of the package, and open it."""
+
+import argparse
+import itertools
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ._resources import folder
+from ._version import __version__
+
+FIRST_LESSON = "00_start_here.ipynb"
+
+
+def copy_lessons(destination: Path, *, solutions: bool) -> tuple[list[Path], list[Path]]:
+    """Copy each notebook that `destination` lacks. Return those copied and those left alone."""
+    source = folder("notebooks")
+    left_out = {".ipynb_checkpoints"} | (set() if solutions else {"solutions"})
+    copied, kept = [], []
+    for notebook in sorted(source.rglob("*.ipynb")):
+        name = notebook.relative_to(source)
+        if left_out.isdisjoint(name.parts):
+            (destination / name).parent.mkdir(parents=True, exist_ok=True)
+            is_new = _write_if_absent(destination / name, notebook.read_bytes())
+            (copied if is_new else kept).append(name)
+    return copied, kept
+
+
+def _write_if_absent(path: Path, content: bytes) -> bool:
+    try:
+        file = path.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(content)
+    except BaseException:  # Half a notebook would be kept next time, as if it were someone's work.
+        path.unlink()
+        raise
+    return True
+
+
+def lab_command(directory: Path, options: Sequence[str]) -> list[str]:
+    """The command that opens the first lesson. Jupyter's token stays on."""
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # As is usual in a container.
+    return [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={directory.resolve()}",
+        f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}",
+        *["--allow-root"] * is_root,
+        *options,
+    ]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="fishopt", description="A course in harvest policy.")
+    parser.add_argument("--version", action="version", version=f"fishopt {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    lessons = commands.add_parser("lessons", help="copy the notebooks, overwriting nothing")
+    lessons.add_argument("directory", type=Path, help="where to put them")
+    lab = commands.add_parser(
+        "lab",
+        help="copy any missing notebooks and open JupyterLab",
+        epilog="Other options, written like --port=8890, are passed to JupyterLab.",
+        allow_abbrev=False,
+    )
+    lab.add_argument(
+        "directory", type=Path, nargs="?", default="fishopt-lessons", help="default: %(default)s"
+    )
+    for command in (lessons, lab):
+        command.add_argument("--solutions", action="store_true", help="include worked solutions")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser = _parser()
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    chosen, for_jupyter = parser.parse_known_args(words)
+    if for_jupyter and chosen.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(for_jupyter)}")
+    for option, following in itertools.pairwise(words):
+        if option in for_jupyter and "=" not in option and Path(following) == chosen.directory:
+            parser.error(
+                f"is {following} the folder? Put the folder first, or write {option}={following}"
+            )
+    directory = chosen.directory.expanduser()
+    try:
+        copied, kept = copy_lessons(directory, solutions=chosen.solutions)
+    except OSError as error:
+        print(f"fishopt: cannot copy the lessons to {directory}: {error}", file=sys.stderr)
+        return 1
+    if copied or chosen.command == "lessons":
+        left = f" Left the {len(kept)} already there as they were." if kept else ""
+        print(f"Copied {len(copied)} notebooks to {directory}.{left}", flush=True)
+    return _hand_over(lab_command(directory, for_jupyter)) if chosen.command == "lab" else 0
+
+
+def _hand_over(command: list[str]) -> int:
+    """Become Jupyter, so that Ctrl-C is its to handle. Windows can only start it and wait."""
+    if os.name == "posix":
+        os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)

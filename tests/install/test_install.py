@@ -1,0 +1,36 @@
+"""Install the project as a user would, away from the checkout, and run a lesson there."""
+
+import os
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from tests.notebooks import ROOT
+
+LESSON = "04_sdp_walleye.ipynb"
+
+
+def run(*command, cwd):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_lesson_04(source, tmp_path):
+    target = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
+        (target,) = tmp_path.glob("fishopt-*.whl")
+    venv.create(tmp_path / "env", with_pip=True, symlinks=True)
+    scripts = tmp_path / "env" / "bin"
+    run(scripts / "pip", "install", "-c", ROOT / "binder/requirements.txt", target, cwd=tmp_path)
+
+    where = run(scripts / "python", "-c", "import fishopt; print(fishopt.__file__)", cwd=tmp_path)
+    assert where.startswith(str(tmp_path))
+    run(scripts / "fishopt", "lessons", "course", cwd=tmp_path)
+    convert = (scripts / "jupyter", "nbconvert", "--execute", "--to=markdown", "--stdout", LESSON)
+    assert "Exercise 4.3: not answered yet." in run(*convert, cwd=tmp_path / "course")
