@@ -7,6 +7,7 @@ from ._trials import Trial, Trials
 
 _FIRST_STEP = 0.3
 _STEP_FROM_A_START = 0.1
+_LARGEST_STEP = 0.5
 # Learning every covariance of many decisions takes far more simulations than a search has.
 _MOST_FOR_FULL_COVARIANCE = 30
 
@@ -23,7 +24,7 @@ def run_cma(trials: Trials, start: Trial | None, generator: np.random.Generator)
         _FIRST_STEP if start is None else _STEP_FROM_A_START,
         {
             "CMA_diagonal": size > _MOST_FOR_FULL_COVARIANCE,
-            "AdaptSigma": cma.sigma_adaptation.CMAAdaptSigmaCSA,
+            "maxstd": _LARGEST_STEP,
             # By default it seeds and draws from NumPy's global generator, which threads share.
             "seed": np.nan,
             "randn": lambda *shape: generator.standard_normal(shape),
@@ -43,6 +44,8 @@ def run_cma(trials: Trials, start: Trial | None, generator: np.random.Generator)
             break
         order = sorted(ranks, reverse=True)
         strategy.tell(points, [float(order.index(rank)) for rank in ranks])
+        # Far outside the bounds every point clips to the same policy, and the search is lost.
+        strategy.mean = np.clip(strategy.mean, -strategy.stds, 1 + strategy.stds)
         if strategy.stds[:size].max() < 1e-9 or order[0][:2] == order[-1][:2]:
             return CONVERGED
     return SPENT

@@ -14,7 +14,7 @@ from .._types import Floats
 _MOST_ITERATIONS = 25
 _MOST_HALVINGS = 12
 _MOST_SWEEPS = 100
-_BISECTIONS = 48
+_WORTHWHILE = 0.01  # Stop once a step adds less than this share of what the earlier ones gained.
 _HIGHEST_PRICE = 1e6
 
 
@@ -112,39 +112,30 @@ def _gain(v: Floats, w: Floats, goal: int, current: Floats, target: Floats) -> f
 
 
 @kernel
-def _set_price(
-    v: Floats, w: Floats, prices: Floats, goal: int, gap: float, current: Floats, target: Floats
-) -> None:
-    """Find the lowest price of a constrained goal at which the target makes up its gap.
-
-    Powers used Newton's method, which has no slope to follow once decisions sit on bounds.
-    """
-    low, high = 0.0, _HIGHEST_PRICE
-    prices[goal] = 0.0
-    for _ in range(_BISECTIONS):
-        _aim(v, w, prices, current, target)
-        if _gain(v, w, goal, current, target) < gap:
-            low = prices[goal]
-        else:
-            high = prices[goal]
-        if high == 0.0:
-            break
-        prices[goal] = min(0.5 * (low + high), 1.0 + 4.0 * low)
-    prices[goal] = high
-
-
-@kernel
 def _set_prices(
-    v: Floats, w: Floats, prices: Floats, gaps: Floats, current: Floats, target: Floats
+    v: Floats, w: Floats, gaps: Floats, current: Floats, precision: float, prices: Floats
 ) -> None:
-    """Set each price in turn until none moves, since each shifts the others."""
+    """Find the lowest prices at which the Hamiltonians' maxima make up each constraint's gap.
+
+    Each is bisected in turn until none moves. Powers used Newton's method, which has no slope to
+    follow once decisions sit on their bounds.
+    """
+    target = current.copy()
     for _ in range(_MOST_SWEEPS):
         settled = True
         for goal in range(1, prices.size):
-            before = prices[goal]
-            _set_price(v, w, prices, goal, gaps[goal], current, target)
-            settled &= abs(prices[goal] - before) <= 1e-10 * before
-        if settled:
+            before, low, high = prices[goal], 0.0, _HIGHEST_PRICE
+            prices[goal] = 0.0
+            while high - low > precision * high and high > 1 / _HIGHEST_PRICE:
+                _aim(v, w, prices, current, target)
+                if _gain(v, w, goal, current, target) < gaps[goal]:
+                    low = prices[goal]
+                else:
+                    high = prices[goal]
+                prices[goal] = min(0.5 * (low + high), 1.0 + 8.0 * low)
+            prices[goal] = high
+            settled &= abs(high - before) <= 2.0 * precision * high
+        if settled or prices.size == 2:
             break
 
 
@@ -174,26 +165,32 @@ def improve_policy(
     """The best decisions for the fitted transitions, and the price of each goal."""
     current, target, moved = start.copy(), start.copy(), start.copy()
     prices = np.zeros(needed.size)
-    prices[0] = 1.0
+    prices[0], precision, gained = 1.0, 1e-2, 0.0
     for _ in range(_MOST_ITERATIONS):
         states = roll_out(model, current)
         gaps = _gaps(states, goals, needed)
         v, w = hamiltonians(model, states, goals)
-        _set_prices(v, w, prices, gaps, current, target)
+        _set_prices(v, w, gaps, current, precision, prices)
         _aim(v, w, prices, current, target)
 
         # A full step can overshoot, because it moves the states that the derivatives rest on.
-        merit, best_step = _merit(gaps, prices), 0.0
+        merit, best_gain, best_step = _merit(gaps, prices), 0.0, 0.0
         for halvings in range(_MOST_HALVINGS):
             _move(current, target, 0.5**halvings, moved)
-            reached = _merit(_gaps(roll_out(model, moved), goals, needed), prices)
-            if reached > merit:
-                merit, best_step = reached, 0.5**halvings
+            gain = _merit(_gaps(roll_out(model, moved), goals, needed), prices) - merit
+            if gain > best_gain:
+                best_gain, best_step = gain, 0.5**halvings
             elif best_step > 0.0:
                 break
-        if best_step == 0.0:
-            break
         _move(current, target, best_step, current)
+
+        gained += best_gain
+        if best_gain < _WORTHWHILE * gained:
+            break
+        if best_gain == 0.0:  # Rough prices are quick, so they are refined only when they must be.
+            precision *= 1e-2
+            if precision < 1e-12:
+                break
     return current, prices
 
 

@@ -58,6 +58,10 @@ def entries_from(table: pd.DataFrame) -> tuple[Entry, ...]:
         for column in ("source", "note")
     ]
     keys = [Key(*cells) for cells in zip(*parts, strict=True)]
+    # A role has no number, and a NaN would make equal streams compare unequal.
+    values = [
+        0.0 if key.parameter == "managed_as" else v for key, v in zip(keys, values, strict=True)
+    ]
     return tuple(Entry(*cells) for cells in zip(keys, values, *remarks, strict=True))
 
 
@@ -156,8 +160,6 @@ def _check_class(
 def check_value(entry: Entry) -> None:
     """Refuse a value outside its parameter's range."""
     key, value = entry.key, entry.value
-    if key.parameter == "managed_as":
-        return
     limits = PARAMETERS[key.parameter]
     highest = 1.0 if key.target == "open_fraction" else limits.maximum
     # Most values pass, and the full check is slow enough to notice when a stream is refitted.

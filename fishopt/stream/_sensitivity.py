@@ -133,17 +133,19 @@ def compare_methods(
 ) -> xr.Dataset:
     """Run RAMP, CMA-ES and random search from each seed, with equal numbers of simulations.
 
-    The result is like that of `sweep`, along the dimensions ``method`` and ``seed``.
+    The result is like that of `sweep`, along the dimensions ``search`` (the method) and ``seed``.
     """
     if not isinstance(seeds, Iterable):
         raise TypeError(f"seeds must be a list of seeds, such as range(20), got {seeds!r}")
     checked = [_checks.whole("a seed", seed) for seed in seeds]
     if not checked or len(set(checked)) < len(checked):
         raise ValueError(f"seeds must hold one or more different seeds, got {checked}")
-    axes: dict[str, list[Any]] = {"method": list(METHODS), "seed": checked}
-    _refuse_twice(options, axes, "compare_methods")
-    cases = [dict(zip(axes, pair, strict=True)) for pair in itertools.product(*axes.values())]
-    return _search_each(stream, axes, cases, options, executor)
+    _refuse_twice(options, ("method", "seed"), "compare_methods")
+    cases = [{"method": method, "seed": seed} for method in METHODS for seed in checked]
+    # A dimension called "method" could not be selected, since xarray's sel has such an argument.
+    return _search_each(
+        stream, {"search": list(METHODS), "seed": checked}, cases, options, executor
+    )
 
 
 def _refuse_twice(options: Mapping[str, Any], axes: Iterable[str], setter: str) -> None:
@@ -181,8 +183,8 @@ def _differences(stream: Stream, case: Mapping[str, Any]) -> dict[str, Any]:
     """A case for the record, with only those entries of its stream that are new."""
     if "stream" not in case:
         return dict(case)
-    usual = {(entry.key, str(entry.value)) for entry in stream._entries}
-    new = [[*e.key, e.value] for e in case["stream"]._entries if (e.key, str(e.value)) not in usual]
+    usual = set(stream._entries)
+    new = [[*entry.key, entry.value] for entry in case["stream"]._entries if entry not in usual]
     return {**case, "stream": new}
 
 

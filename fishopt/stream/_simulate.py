@@ -64,8 +64,7 @@ class Simulator:
 
     def provenance(self, **inputs: Any) -> dict[str, Any]:
         rows = [[*entry.key, entry.value] for entry in self.stream._entries]
-        stream = [row[:-1] if row[0] == "managed_as" else row for row in rows]
-        return provenance(stream=stream, utility=self.utility, **inputs)
+        return provenance(stream=rows, utility=self.utility, **inputs)
 
 
 def simulate(

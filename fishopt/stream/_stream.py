@@ -66,6 +66,7 @@ class Stream:
         """The description, as a new table that can be edited and given back to `Stream`."""
         rows = [(*entry.key, *entry[1:]) for entry in self._entries]
         table = pd.DataFrame(rows, columns=[*Key._fields, *Entry._fields[1:]])
+        table.loc[table["parameter"] == "managed_as", "value"] = np.nan
         return table.astype({"age": "Int64", "target_age": "Int64"})
 
     def value(self, parameter: str, **where: Any) -> float:

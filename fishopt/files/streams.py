@@ -1,0 +1,68 @@
+"""Read the description of a stream, and tables of management decisions."""
+
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .. import _checks
+from .._columns import listing, name_key, numeric_column
+from ..stream import Stream, calendar
+from ..stream._entries import TEXT_COLUMNS
+from ..stream._parameters import DECISIONS, STAGES
+from ._table import read_table
+
+__all__ = ["read", "read_decisions"]
+
+_ROWS = {"stage": STAGES, "month": STAGES // 2}
+
+
+def read(source: Any, **options: Any) -> Stream:
+    """Read a stream from a table with a row for each value, as `fishopt.stream.Stream` describes.
+
+    ``fishopt.cases.rich_creek().table.to_csv("mine.csv", index=False)`` writes one to start from.
+    `source` and `options` are those of `fishopt.read_table`.
+    """
+    return Stream(_read(source, options, text_columns=TEXT_COLUMNS))
+
+
+def read_decisions(source: Any, **options: Any) -> xr.DataArray:
+    """Read decisions from a table with a column for each, and a row for each stage or month.
+
+    A column ``stage`` numbers 24 rows, or a column ``month`` numbers 12.
+    ``decisions.to_pandas().to_csv("mine.csv")`` writes such a table. `source` and `options` are
+    those of `fishopt.read_table`.
+    """
+    table = _read(source, options)
+    counters = [name for name in _ROWS if name in table.columns]
+    if not counters:
+        raise ValueError(
+            "A table of decisions needs a column 'stage' (1 to 24) or 'month' (1 to 12). "
+            f"Its columns are {listing(table.columns)}."
+        )
+    counter, rows = counters[0], _ROWS[counters[0]]
+    numbers = numeric_column(table, counter, argument=counter)
+    absent = sorted(set(range(1, rows + 1)) - set(numbers))
+    if absent or len(numbers) != rows:
+        fault = f"it lacks {listing(absent)}" if absent else f"it has {len(numbers)} rows"
+        raise ValueError(f"Column {counter!r} must hold 1 to {rows}, each once, but {fault}.")
+
+    columns = {name: numeric_column(table, name, argument="decision") for name in DECISIONS}
+    decisions = pd.DataFrame(columns, index=numbers.astype(int)).sort_index()
+    for (row, name), blank in decisions.isna().stack().items():
+        if blank:
+            raise ValueError(f"{name} has no value in {counter} {row}. Write 0 if you mean none.")
+    unused = [name for name in table.columns if name not in (*_ROWS, *DECISIONS)]
+    if unused:
+        _checks.warn(f"These columns are not decisions, and were left out: {listing(unused)}.")
+    return calendar(decisions)
+
+
+def _read(source: Any, options: dict[str, Any], **more: Any) -> pd.DataFrame:
+    """The table, with a heading such as "Open fraction" spelt as open_fraction."""
+    table = read_table(source, **more, **options)
+    table = table.rename(columns=lambda heading: name_key(heading).replace(" ", "_"))
+    if table.columns.has_duplicates:
+        twice = table.columns[table.columns.duplicated()]
+        raise ValueError(f"More than one column is called {listing(twice)}.")
+    return table
