@@ -13,6 +13,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -23,7 +24,9 @@ from .. import _checks
 from .._types import Floats
 from ._user_functions import call_each
 
+# A plain function's units are unknown, so it is tried at all of these stock sizes.
 _LIKELY_SIZES = np.logspace(-9, 18, 271)
+_ALL_BUT_NONE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -206,9 +209,9 @@ class CustomCurve(RecruitmentCurve):
         def surplus(spawners: float) -> float:
             return float(spawners_per_recruit * self._shape(np.array(spawners)) - spawners)
 
-        # The units are unknown, so climb through every likely size to the first stable root.
+        # Climb to the first stable root. Near collapse, only the most productive size still grows.
         growing = None
-        for size in _LIKELY_SIZES:
+        for size in np.union1d(_LIKELY_SIZES, [self._most_productive_size]):
             if surplus(size) > 0:
                 growing = size
             elif growing is not None:
@@ -216,13 +219,23 @@ class CustomCurve(RecruitmentCurve):
         return 0.0 if growing is None else math.inf
 
     def _most_recruits_per_spawner(self) -> float:
+        most = self._recruits_per_spawner(self._most_productive_size)
+        return math.inf if self._recruits_per_spawner(_ALL_BUT_NONE) > 2 * most else most
+
+    def _recruits_per_spawner(self, size: float) -> float:
+        return float(self._shape(np.array(size))) / size
+
+    @cached_property
+    def _most_productive_size(self) -> float:
         from scipy.optimize import minimize_scalar
 
-        def loss(log_size: float) -> float:
-            return -float(self._shape(np.exp(log_size)) / np.exp(log_size))
-
-        best = np.log(_LIKELY_SIZES[np.argmax(self._shape(_LIKELY_SIZES) / _LIKELY_SIZES)])
-        return -float(minimize_scalar(loss, bounds=(best - 0.25, best + 0.25)).fun)
+        near = max(_LIKELY_SIZES, key=self._recruits_per_spawner)
+        found = minimize_scalar(
+            lambda times: -self._recruits_per_spawner(near * times),
+            bounds=(0.75, 1.3),
+            options={"xatol": 1e-9},
+        )
+        return float(near * found.x)
 
     def _formula(self) -> str:
         return f"{getattr(self.function, '__name__', 'function')}(S)"

@@ -19,7 +19,6 @@ import xarray as xr
 from .. import _checks
 from .._results import label, provenance
 from .._types import Floats
-from ..models.recruitment import CustomCurve
 from ..models.stock import Stock
 from ._effort_search import (
     ByEffort,
@@ -208,10 +207,4 @@ def _settled(stock: Stock, quantity: str) -> ByEffort:
 def _least_lifetime(stock: Stock) -> float:
     """The fewest spawners per recruit with which any stock replaces itself."""
     curve = stock._curve
-    most = curve._most_recruits_per_spawner()
-    # A plain function is searched over likely sizes only, and may steepen without limit below.
-    if isinstance(curve, CustomCurve) and curve._shape(np.array(_ALL_BUT_NONE)) > (
-        2 * most * _ALL_BUT_NONE
-    ):
-        return 0.0
-    return 1 / (most * math.exp(curve._log_environment))
+    return 1 / (curve._most_recruits_per_spawner() * math.exp(curve._log_environment))

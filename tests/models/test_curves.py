@@ -37,6 +37,15 @@ def test_stocks_that_vanish_or_never_settle():
         fo.Ricker(3, -0.1).steepness(1)
 
 
+def test_a_plain_function_keeps_its_equilibrium_right_up_to_collapse():
+    depensatory = fo.CustomCurve(lambda s: 200 * s**2 / (112**2 + s**2))
+    lifetime = 1.0001 * 2 * 112 / 200
+    half = 100 * lifetime
+    assert depensatory.equilibrium_spawners(lifetime) == pytest.approx(
+        half + math.sqrt(half**2 - 112**2)
+    )
+
+
 def test_covariates_default_to_their_means():
     curve = fo.ConstantRecruitment(2, covariates=[fo.Covariate("warmth", 3, mean=0.5)])
     assert curve(1) == pytest.approx(2 * math.exp(1.5))
