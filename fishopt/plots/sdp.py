@@ -30,9 +30,10 @@ def heat_maps(
         up, across = (table[name] for name in table.dims)
         mesh = panel.pcolormesh(across, up, table, cmap=SEQUENTIAL, vmin=0, vmax=top)
         panel.set(title=as_text(title), xlabel=axis_label(across), ylabel=axis_label(up))
-        if numbers and table.size <= _MOST_NUMBERED_CELLS:
+        if table.size <= _MOST_NUMBERED_CELLS:
             panel.set(xticks=across.values, yticks=up.values)
-            _write_numbers(panel, table, top)
+            if numbers:
+                _write_numbers(panel, table, top)
     figure.colorbar(mesh, ax=axes, label=axis_label(table))
     return figure
 
