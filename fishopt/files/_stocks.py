@@ -70,8 +70,9 @@ def read_stock(source: Any, *, ignore: str | Iterable[str] = (), **arguments: An
     }
     _combine_selectivities(schedules, ages)
     _check_complete(schedules, table, columns, ages)
-    settings = {name: given[name] for name in _SETTINGS if name in given}
-    stock = Stock(ages=ages, **(settings | schedules))
+    settings: dict[str, Any] = {name: given[name] for name in _SETTINGS if name in given}
+    settings.update(schedules)
+    stock = Stock(ages=ages, **settings)
 
     if unused := _unused(table, [*columns.values(), *ignored]):
         _checks.warn(
@@ -95,7 +96,9 @@ def _match_columns(
         for name in SCHEDULES
         if isinstance(given.get(name), str)
     }
-    free = [label for label in table.columns if label not in [*columns.values(), *ignored]]
+    taken = [*columns.values(), *ignored]
+    # A template's column may be left wholly blank.
+    free = [label for label, cells in table.items() if label not in taken and cells.notna().any()]
     for name in SCHEDULES:
         if name not in given and (found := recognise(name, free)) is not None:
             columns[name] = found
@@ -193,8 +196,8 @@ def _check_complete(
     for name in _REQUIRED:
         if name not in schedules:
             raise ValueError(
-                f"No column of {name} was recognised among {listing(table.columns)}. Name it, "
-                f"as in {name}='heading', or give its numbers."
+                f"No column of {name} with values in it was recognised among "
+                f"{listing(table.columns)}. Name it, as in {name}='heading', or give its numbers."
             )
     # A weight may be blank at an age that is never landed, or never discarded.
     landed = schedules["selectivity"] * schedules.get("retention", 1)

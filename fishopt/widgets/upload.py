@@ -21,7 +21,6 @@ class FileChooser(ipywidgets.VBox):
         self.upload = ipywidgets.FileUpload(description="Upload")
         self.path = ipywidgets.Text(placeholder="or type a path")
         self.status = ipywidgets.HTML()
-        self._uploaded: Any = None
         self.upload.observe(self._take_upload, names="value")
         self.path.observe(self._take_path, names="value")
         self._show_choice()
@@ -31,8 +30,8 @@ class FileChooser(ipywidgets.VBox):
     @property
     def source(self) -> Any:
         """The chosen file, ready for `read_table` or `read_stock`."""
-        if self._uploaded is not None:
-            return self._uploaded
+        if self.upload.value:
+            return self.upload.value[0]
         # Windows puts quotation marks around a copied path.
         typed = self.path.value.strip().strip('"')
         return Path(typed) if typed else self.default
@@ -40,16 +39,16 @@ class FileChooser(ipywidgets.VBox):
     @property
     def name(self) -> str:
         """The name of the chosen file."""
-        return self.source.name if self._uploaded is None else str(self._uploaded["name"])
+        return str(self.source["name"] if self.upload.value else self.source.name)
 
     def _take_upload(self, _event: object) -> None:
         if self.upload.value:
             self.path.value = ""
-        self._uploaded = self.upload.value[0] if self.upload.value else None
         self._show_choice()
 
     def _take_path(self, _event: object) -> None:
-        self._uploaded = None
+        if self.path.value:
+            self.upload.value = ()
         self._show_choice()
 
     def _show_choice(self) -> None:

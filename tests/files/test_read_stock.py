@@ -36,6 +36,7 @@ def frame(**columns):
         "My stock\n\n" + CLEAN.replace(",", ";").replace(".", ",") + "\nSource: invented\n",
         "maturity,age,M,sel,w\n1,3+,0.2,1,1.3\n0,1,0.3,0.1,0.2\n0.5,2,0.2,0.6,0.7\n",
         "age,M,sel,w,Maturity (%)\n1,0.3,0.1,0.2,0\n2,0.2,0.6,0.7,50\n3+,0.2,1,1.3,100\n",
+        "age,M,sel,w,mat,numbers\n1,0.3,0.1,0.2,0,\n2,0.2,0.6,0.7,0.5,\n3+,0.2,1,1.3,1,\n",
         "age,M,sel,w,mat,remark\n1,0.3,0.1,0.2,0,few\n2,0.2,0.6,0.7,0.5,\n3+,0.2,1,1.3,1,ok\n",
     ],
 )
