@@ -1,0 +1,43 @@
+"""Write a file so that it is either complete or not there."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+
+def destination(path: Any, suffixes: Collection[str]) -> Path:
+    """Check, before any work is done, that `path` has one of `suffixes` and can be written."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file's name, got {type(path).__name__}")
+    target, shown = Path(path).expanduser(), os.fspath(path)
+    if target.suffix.lower() not in suffixes:
+        raise ValueError(f"path must end in {' or '.join(suffixes)}, got {shown!r}")
+    if target.is_dir():
+        raise IsADirectoryError(f"{shown!r} is a folder. Give the name of a file.")
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"There is no folder {str(target.parent)!r} to hold {shown!r}.")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(f"{shown!r} is read-only.")
+    if not os.access(target.resolve().parent, os.W_OK):
+        raise PermissionError(f"The folder of {shown!r} is read-only.")
+    return target
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft to write, which takes the place of `path` only if the block finishes."""
+    target = path.resolve()  # A link goes on pointing at the file.
+    draft = target.with_name(f".fishopt-{secrets.token_hex(6)}.part")
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
