@@ -1,0 +1,119 @@
+"""Everything that a report works out, before any of it is put into words."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import _checks
+from ..models.policies import Policy
+from ..models.stock import Stock
+from ..solvers.closed_loop import Management, closed_loop, score_runs
+from ..solvers.closed_loop._scores import msy_points
+from ..solvers.equilibrium import equilibrium
+from ..solvers.fitting.result import RecruitmentFit
+from ..solvers.reference_points import reference_points
+from ..solvers.simulation import quota
+
+# Stock sizes in the look-up table of quotas, as multiples of the stock at MSY.
+SIZES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
+# A mismatch of units is a factor of 1,000. No real stock is this far from its own data.
+_SUSPICIOUS_RATIO = 50
+
+
+@dataclass
+class Analysis:
+    """A stock's policies run in closed loop on the same random years, and scored."""
+
+    stock: Stock
+    policies: Mapping[str, Policy]
+    fits: list[RecruitmentFit]
+    management: Management
+    limit: float | None
+    run_options: dict[str, Any]
+    uses_proxy: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.points = reference_points(self.stock.replace(recruitment=self.stock._curve))
+        if not self.points.unfished_spawners:
+            raise ValueError(
+                f"{self.stock.name} dies out even unfished under {self.stock._curve.equation}. "
+                "Check the units: numbers times weight must be in the units of the spawners."
+            )
+        self.uses_proxy = float(self.points.f_msy) == math.inf
+        self.reference = msy_points(self._proxy() if self.uses_proxy else self.points)
+        self._check_against_data()
+        self.runs = {
+            name: closed_loop(self.stock, policy, self.management, **self.run_options)
+            for name, policy in self.policies.items()
+        }
+        self.scores = score_runs(self.runs, self.reference, limit=self.limit)
+        self.limit = float(self.scores.attrs["limit"])
+        for name, runs in self.runs.items():
+            if "outside_grid" in runs and (share := float(runs.outside_grid.mean())) > 0.1:
+                _checks.warn(
+                    f"Under {name}, the estimated stock was outside the policy's grid in "
+                    f"{share:.0%} of years. A wider grid may give a better policy."
+                )
+
+    def _proxy(self) -> dict[str, float]:
+        """F40% and its spawners, for a stock whose yield never peaks."""
+        points = self.points
+        effort = float(points.f_spr40 if points.f_spr40 < math.inf else points.f_01)
+        return {
+            "f_msy": effort,
+            "spawners_msy": equilibrium(self.stock, effort).spawners.item(),
+            "unfished_spawners": float(points.unfished_spawners),
+        }
+
+    def _check_against_data(self) -> None:
+        stock, unfished = self.stock, self.reference["unfished_spawners"]
+        if self.fits and all(fit.curve != stock.recruitment for fit in self.fits):
+            _checks.warn(
+                f"The stock's recruitment curve, {stock._curve.equation}, is not that of any "
+                "fit shown."
+            )
+        sizes = {}
+        if self.fits:
+            sizes["The largest observed spawning stock"] = self.fits[0].data.spawners.max().item()
+        if stock.initial_numbers is not None:
+            sizes["The starting spawning stock"] = stock._fecundity @ stock.initial_numbers
+        for what, size in sizes.items():
+            if not 1 / _SUSPICIOUS_RATIO < size / unfished < _SUSPICIOUS_RATIO:
+                _checks.warn(
+                    f"{what} is {size / unfished:.3g} times the unfished level. Check the "
+                    "units: numbers times weight must be in the units of the spawners."
+                )
+
+    def quotas_ahead(self) -> dict[str, xr.Dataset]:
+        """Each policy's advice for the starting stock, and the quota after any cap."""
+        if self.stock.initial_numbers is None:
+            return {}
+        rules = self.management
+        cap_alone = Management(
+            max_catch_change=rules.max_catch_change,
+            cap_lifted_below=rules.cap_lifted_below,
+            previous_quota=rules.previous_quota,
+        )
+        return {
+            name: quota(self.stock, policy).assign(
+                capped=closed_loop(
+                    self.stock, policy, cap_alone, years=1, seed=0
+                ).catch_weight.item()
+            )
+            for name, policy in self.policies.items()
+        }
+
+    def quotas_by_size(self) -> dict[str, list[float]]:
+        """Each policy's catch at each of `SIZES`, with the age structure of the stock at MSY."""
+        at_msy = equilibrium(self.stock, self.reference["f_msy"]).numbers.values[0]
+        stocks = [self.stock.replace(initial_numbers=each) for each in np.outer(SIZES, at_msy)]
+        return {
+            name: [
+                closed_loop(each, policy, years=1, seed=0).catch_weight.item() for each in stocks
+            ]
+            for name, policy in self.policies.items()
+        }

@@ -1,0 +1,145 @@
+"""The report's tables, as plain text for the template to escape."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..plots.recruitment import _NAMES
+from ..solvers.closed_loop._scores import KOBE
+from ..solvers.fitting.fit import _name, compare_fits
+from ..solvers.fitting.result import RecruitmentFit
+from ._analysis import SIZES, Analysis
+
+
+class Table(NamedTuple):
+    """The first cell of each row is its heading."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant figures, with an exponent only for the tiny and the vast."""
+    value = float(value)
+    if not math.isfinite(value):
+        return "–"
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:z.{digits}g}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def percent(share: float) -> str:
+    """A share in per cent. Something rare is not rounded to never."""
+    share = float(share)
+    if math.isnan(share):
+        return "–"
+    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
+
+
+def schedules(analysis: Analysis) -> Table:
+    """The schedules in use, by age."""
+    frame = analysis.stock.to_frame()
+    headings = [name.replace("_", " ").capitalize() for name in frame]
+    return Table(["Age", *headings], [[age, *map(number, row)] for age, *row in frame.itertuples()])
+
+
+def series(fit: RecruitmentFit) -> Table:
+    """The pairs that were fitted."""
+    data = fit.data
+    names = [data[name].attrs["long_name"] for name in ("spawners", "recruits")]
+    columns = [fit._pairs.spawners, fit._pairs.recruits, *fit._pairs.covariates.values()]
+    return Table(
+        [data.year.attrs["long_name"].capitalize(), *names, *fit._pairs.covariates],
+        [
+            [str(year), *(number(value, 4) for value in values)]
+            for year, *values in zip(data.year.values, *columns, strict=True)
+        ],
+    )
+
+
+def fits(analysis: Analysis) -> Table:
+    """Each fit's parameters and scores. Only fits to the same recruits get AICc and weights."""
+    found = analysis.fits
+    rows = [
+        [
+            _name(fit).replace(fit.model, _NAMES.get(fit.model, fit.model), 1),
+            fit.equation,
+            "; ".join(f"{name} {number(error, 2)}" for name, error in fit.standard_errors.items()),
+            str(fit.n),
+            f"{fit.r_squared:z.2f}",
+            f"{fit.see:.2f}",
+        ]
+        for fit in found
+    ]
+    headings = ["Model", "Curve", "Standard errors", "Pairs", "R²", "SD of ln R"]
+    if found[1:] and all(
+        np.array_equal(f._pairs.recruits, found[0]._pairs.recruits) for f in found
+    ):
+        support = dict(compare_fits(found)[["aicc", "weight"]].values)
+        rows = [[*row, percent(support[fit.aicc])] for row, fit in zip(rows, found, strict=True)]
+        headings.append("Akaike weight")
+    return Table(headings, rows)
+
+
+def reference_points(analysis: Analysis) -> Table:
+    """Every reference point, with its meaning."""
+    return Table(
+        ["Point", "Meaning", "Units", "Value"],
+        [
+            [str(name), point.attrs["long_name"], point.attrs["units"], number(point.item())]
+            for name, point in analysis.points.items()
+        ],
+    )
+
+
+def scores(analysis: Analysis) -> Table:
+    """A row for each score and a column for each policy."""
+    found = analysis.scores
+    amounts = {
+        "mean_catch": "Mean catch",
+        "standard_error": "Its standard error",
+        "mean_spawners": "Mean spawners",
+    }
+    shares = {
+        "catch_variation": "Yearly change in catch",
+        "closure_frequency": "Years closed",
+        "risk": "Years below the limit",
+        "risk_worst_year": "Chance of being below it in the worst year",
+        "risk_ever": "Chance of ever being below it",
+        **{name: f"Years {name[5:]}: {meaning}" for name, (_, _, meaning) in KOBE.items()},
+    }
+    rows = [
+        [f"{text} ({found[name].attrs['units']})", *map(number, found[name].values)]
+        for name, text in amounts.items()
+    ]
+    rows += [[text, *map(percent, found[name].values)] for name, text in shares.items()]
+    return Table(["Score", *analysis.policies], rows)
+
+
+def quotas_ahead(analysis: Analysis) -> Table | None:
+    """The advice for the year ahead, if the present stock is known."""
+    stock, advice = analysis.stock, analysis.quotas_ahead()
+    columns = {
+        "effort": "Effort",
+        "catch_numbers": f"Catch ({stock.number_unit})",
+        "catch_weight": f"Catch ({stock.biomass_unit})",
+    }
+    if analysis.management.max_catch_change is not None and analysis.management.previous_quota:
+        columns["capped"] = f"After the cap ({stock.biomass_unit})"
+    rows = [[name, *(number(each[key].item()) for key in columns)] for name, each in advice.items()]
+    return Table(["Policy", *columns.values()], rows) if rows else None
+
+
+def quotas_by_size(analysis: Analysis) -> Table:
+    """A row for each stock size and a column for each policy."""
+    catches = analysis.quotas_by_size()
+    spawners = analysis.reference["spawners_msy"]
+    return Table(
+        [f"Spawners ({analysis.stock._spawner_unit})", *catches],
+        [
+            [number(size * spawners), *map(number, row)]
+            for size, *row in zip(SIZES, *catches.values(), strict=True)
+        ],
+    )

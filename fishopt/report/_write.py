@@ -1,0 +1,175 @@
+"""The public call: analyse, draw, and fill in the template."""
+
+import base64
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import _checks
+from .._results import settle_seed
+from .._version import __version__
+from ..files._writing import destination, replacing
+from ..models.grid_policy import GridPolicy
+from ..models.stock import Stock
+from ..plots import closed_loop as policy_plots
+from ..plots import recruitment as recruitment_plots
+from ..plots._canvas import to_png
+from ..plots._ticks import with_thousands
+from ..plots.runs import yield_curves
+from ..plots.stock import schedules
+from ..solvers.closed_loop import Management
+from ..solvers.equilibrium import equilibrium
+from ..solvers.fitting.result import RecruitmentFit
+from ..solvers.sweeps import named_policies
+from . import _tables, _words
+from ._analysis import Analysis
+
+_YEARS_TO_FISH_DOWN = 50
+# Sharp on a dense screen and in print.
+_DOTS_PER_INCH = 150
+_PIXELS_PER_INCH = 92
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    stock: Stock,
+    policies: Mapping[str, Any],
+    *,
+    fit: RecruitmentFit | Sequence[RecruitmentFit] | None = None,
+    management: Management | None = None,
+    curves: Any = None,
+    limit: float | None = None,
+    years: int = 50,
+    burn_in: int | None = None,
+    replicates: int = 500,
+    seed: int | None = None,
+    title: str | None = None,
+    notes: str = "",
+) -> Path:
+    """Test ``{name: policy}`` in closed loop, and write the comparison as one HTML file.
+
+    The page gives the data, fit, reference points, scores, quotas and assumptions, and any
+    warning raised on the way. It needs no other file and no network.
+
+    Parameters
+    ----------
+    path
+        Ends in ``.html``. A failure leaves any old file whole.
+    fit
+        The recruitment fit behind the stock's curve, or a list that also holds its rivals.
+    management, curves, years, replicates, seed
+        As for `closed_loop`. A `fit` is only shown; pass it in `curves` as well to carry its
+        uncertainty into the runs.
+    burn_in
+        Years to run first and leave unscored. The default is none from `initial_numbers`, and 50
+        from the unfished stock, whose first catches are a windfall.
+    limit
+        The spawners to stay above. The default is a fifth of the unfished level.
+    title, notes
+        Your own words, shown as typed. A blank line in `notes` starts a paragraph.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+    """
+    target = destination(path, (".html", ".htm"))
+    named = named_policies(policies, _checks.instance("stock", stock, Stock))
+    given = [] if fit is None else list(fit) if isinstance(fit, list | tuple) else [fit]
+    fits = [_checks.instance("fit", each, RecruitmentFit) for each in given]
+    fits.sort(key=lambda each: each.curve != stock.recruitment)
+    title = f"Harvest policies for {stock.name}" if title is None else title
+    words = {
+        "title": _checks.instance("title", title, str),
+        "notes": _checks.instance("notes", notes, str).strip().split("\n\n"),
+    }
+    if burn_in is None:
+        burn_in = _YEARS_TO_FISH_DOWN if stock.initial_numbers is None else 0
+    options = {
+        "years": _checks.whole("years", years, minimum=1),
+        "burn_in": _checks.whole("burn_in", burn_in),
+        "replicates": _checks.whole("replicates", replicates, minimum=1),
+        "curves": curves,
+        "seed": settle_seed(seed),
+    }
+    setting = Management() if management is None else management
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", _checks.FishoptWarning)
+        analysis = Analysis(stock, named, fits, setting, limit, options)
+        content = _content(analysis)
+    raised = list(dict.fromkeys((str(each.message), each.category) for each in caught))
+    cautions = [text for text, kind in raised if kind is _checks.FishoptWarning]
+
+    page = _template().render(
+        **words, **content, cautions=cautions + _standing_cautions(analysis), version=__version__
+    )
+    with replacing(target) as draft:
+        draft.write_text(page, encoding="utf-8")
+    for text, kind in raised:
+        warnings.warn(text, kind, stacklevel=2)
+    return target
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string((files(__package__) / "report.html").read_text("utf-8"))
+
+
+def _standing_cautions(analysis: Analysis) -> list[str]:
+    """What was noted when the fits and policies were made."""
+    found = [f"{fit.equation}: {note}" for fit in analysis.fits for note in fit.notes]
+    for name, policy in analysis.policies.items():
+        if isinstance(policy, GridPolicy):
+            notes = policy.solution.attrs.get("notes", "")
+            found += [f"{name}: {note}" for note in notes.splitlines()]
+    return found
+
+
+def _content(analysis: Analysis) -> dict[str, Any]:
+    stock, fits, runs = analysis.stock, analysis.fits, analysis.runs
+    top = min(1.05 * float(analysis.points.f_crash), 4 * analysis.reference["f_msy"])
+    figures = {
+        "schedules": schedules(stock),
+        "yield": yield_curves({"": equilibrium(stock, np.linspace(0, top, 201))}),
+        "trade_off": policy_plots.trade_off(analysis.scores),
+        "fan": policy_plots.fan(runs, limit=analysis.limit),
+        "kobe": policy_plots.kobe(runs, analysis.reference),
+    }
+    tables = {
+        "schedules": _tables.schedules(analysis),
+        "reference_points": _tables.reference_points(analysis),
+        "scores": _tables.scores(analysis),
+        "quotas_ahead": _tables.quotas_ahead(analysis),
+        "quotas_by_size": _tables.quotas_by_size(analysis),
+    }
+    if fits:
+        labels = f"Spawners ({stock._spawner_unit})", f"Recruits ({stock.number_unit})"
+        figures["curves"] = recruitment_plots.curves(fits, labels=labels)
+        figures["residuals"] = recruitment_plots.residuals(fits[0])
+        tables |= {"series": _tables.series(fits[0]), "fits": _tables.fits(analysis)}
+    return {
+        "stock": stock,
+        "fit": fits[0] if fits else None,
+        "figures": {name: _image(figure) for name, figure in figures.items()},
+        "tables": tables,
+        "policies": {name: _words.policy(each) for name, each in analysis.policies.items()},
+        "limit": f"{_tables.number(analysis.scores.attrs['limit'])} {stock._spawner_unit}",
+        "point_notes": analysis.points.attrs["notes"].splitlines(),
+        "assumptions": _words.assumptions(analysis),
+    }
+
+
+def _image(figure: Figure) -> dict[str, Any]:
+    figure.set_dpi(_DOTS_PER_INCH)
+    width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+    return {"data": base64.b64encode(to_png(with_thousands(figure))).decode(), "width": width}

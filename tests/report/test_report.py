@@ -1,0 +1,193 @@
+import base64
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+import fishopt as fo
+from fishopt.report import _tables, _words, _write
+from fishopt.report._analysis import Analysis
+
+TYPED = '<script>alert("x")</script> & $\\frac$ {{ 7 * 7 }}'
+RUN = {"years": 10, "replicates": 20, "seed": 1}
+MANAGEMENT = fo.Management(
+    observation_cv=0.25, assessment_lag=2, max_catch_change=0.1, previous_quota=1000
+)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts, self.rows = [], [], []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+        if tag == "tr":
+            self.rows.append([])
+
+    def handle_data(self, text):
+        if text.strip():
+            self.texts.append(text)
+            if self.tags and self.tags[-1][0] in ("th", "td"):
+                self.rows[-1].append(text)
+
+    def row(self, start):
+        return next(row[1:] for row in self.rows if row[0].startswith(start))
+
+    def says(self, words):
+        return any(words in text for text in self.texts)
+
+
+@pytest.fixture(scope="module")
+def case():
+    table = fo.read_table(fo.files.examples.path("synthetic_recruitment.csv"))
+    table = table.rename(columns={"Spawners": TYPED})
+    fits = [
+        fo.fit_recruitment(table, spawners=TYPED, recruits="Recruits", year="Year", lag=2, model=m)
+        for m in ("ricker", "beverton_holt")
+    ]
+    stock = fo.read_stock(
+        fo.files.examples.path("synthetic_schedule.csv"),
+        recruitment=fits[1].curve,
+        name=TYPED,
+        biomass_unit="<i>t</i>",
+    )
+    return stock, {TYPED: fo.ConstantEffort(0.2), "_rule": fo.HockeyStickRule(0.3, 8e4)}, fits
+
+
+@pytest.fixture(scope="module")
+def page(case, tmp_path_factory):
+    stock, policies, fits = case
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    options = {"fit": fits, "curves": fits, "management": MANAGEMENT, "notes": TYPED}
+    assert fo.write_report(path, stock, policies, **options, **RUN) == path
+    return Page(path)
+
+
+@pytest.fixture
+def no_drawing(monkeypatch):
+    monkeypatch.setattr(_write, "to_png", lambda figure: b"")
+
+
+def test_the_numbers_are_those_of_the_public_calls(case, page):
+    stock, policies, fits = case
+    runs = {
+        name: fo.closed_loop(stock, policy, MANAGEMENT, curves=fits, **RUN)
+        for name, policy in policies.items()
+    }
+    scores = fo.score_runs(runs, stock)
+    assert page.row("Mean catch") == [f"{value:,.0f}" for value in scores.mean_catch.values]
+    assert page.row("Years below") == [f"{value:.1%}" for value in scores.risk.values]
+    points = fo.reference_points(stock)
+    assert page.row("f_msy")[-1] == f"{float(points.f_msy):.3f}"
+    assert page.row("Ricker")[-1] == f"{fo.compare_fits(fits).weight['ricker']:.1%}"
+    advice = float(fo.quota(stock, policies[TYPED]).catch_weight)
+    assert page.row(TYPED)[-2:] == [f"{advice:,.0f}", "1,100"]
+    at_msy = fo.equilibrium(stock, points.f_msy).numbers.values[0]
+    expected = float(fo.quota(stock, policies["_rule"], at_msy / 2).catch_weight)
+    assert page.row(f"{float(points.spawners_msy) / 2:,.0f}")[1] == f"{expected:,.0f}"
+
+
+def test_every_section_and_assumption_is_there(page):
+    sections = [attributes["id"] for tag, attributes in page.tags if tag == "h2"]
+    assert sections == ["policies", "quota", "data", "fit", "points", "assumptions"]
+    for words in ("CV of 25%", "2 years old", "at most 10% a year", "200 bootstrap", "seed 1"):
+        assert page.says(words)
+    assert page.says("2023 (Recruits is missing in 2025)")
+
+
+def test_users_text_stays_text(page):
+    assert not {"script", "i"} & {tag for tag, _ in page.tags}
+    assert page.texts.count(f"Harvest policies for {TYPED}") == 2
+    assert page.texts.count(TYPED) == 6
+
+
+def test_the_page_needs_nothing_outside_itself(page):
+    images = [attributes for tag, attributes in page.tags if tag == "img"]
+    assert len(images) == 7
+    for image in images:
+        content = base64.b64decode(image["src"].removeprefix("data:image/png;base64,"))
+        assert content.startswith(b"\x89PNG")
+        assert image["alt"]
+    links = [each[key] for tag, each in page.tags for key in ("href", "src") if key in each]
+    assert all(link.startswith(("#", "data:")) for link in links)
+
+
+@pytest.mark.usefixtures("no_drawing")
+def test_a_bare_stock_whose_yield_never_peaks_gets_a_stand_in_for_msy(tmp_path):
+    stock = fo.Stock(
+        ages=[1, 2],
+        natural_mortality=0.5,
+        selectivity=1,
+        weight=1,
+        maturity=1,
+        recruitment=fo.ConstantRecruitment(10),
+    )
+    page = Page(fo.write_report(tmp_path / "a.html", stock, {"mine": lambda year: 0.2}, **RUN))
+    for words in ("stand in for MSY", "No fit was given", "no quota for the year ahead"):
+        assert page.says(words)
+    assert page.says("after 50 years left unscored")
+
+
+@pytest.mark.usefixtures("no_drawing")
+def test_doubts_reach_both_the_caller_and_the_page(case, tmp_path):
+    stock, policies, fits = case
+    in_grams = stock.replace(weight=stock.weight * 1000)
+    with pytest.warns(fo.FishoptWarning) as caught:
+        page = Page(fo.write_report(tmp_path / "a.html", in_grams, policies, fit=fits[0], **RUN))
+    for words in ("is not that of any fit", "Check the units"):
+        assert page.says(words)
+        assert any(words in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "error", "message"),
+    [
+        ("a.csv", {}, ValueError, r"must end in \.html"),
+        ("a.html", {"fit": "ricker"}, TypeError, "fit must be a RecruitmentFit"),
+        ("a.html", {"notes": 3}, TypeError, "notes must be a str"),
+        ("a.html", {"limit": -1}, ValueError, "limit must be at least 0"),
+    ],
+)
+def test_a_failure_leaves_the_old_file_whole(case, name, options, error, message, tmp_path):
+    (tmp_path / name).write_text("old")
+    with pytest.raises(error, match=message):
+        fo.write_report(tmp_path / name, *case[:2], **options, **RUN)
+    assert (tmp_path / name).read_text() == "old"
+
+
+def test_a_stock_that_cannot_replace_itself_is_refused(case):
+    stock = case[0].replace(recruitment=fo.Ricker(1e-4, 1e-5))
+    with pytest.raises(ValueError, match=r"dies out even unfished.*units"):
+        Analysis(stock, case[1], [], fo.Management(), None, RUN)
+
+
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        (fo.ConstantCatch(1500, measure="numbers"), "Catch in numbers of 1,500 every year."),
+        (fo.Escapement(0.5, 25), "Catch in weight of 0.500 × (spawners above 25.0)."),
+        (fo.LinearRule(-10, 0.2), "Catch in weight of -10.0 + 0.200 × biomass, if positive."),
+        (fo.EffortRule(lambda year: 1), "Effort from the Python function <lambda>."),
+    ],
+)
+def test_policies_are_put_into_words(policy, words):
+    assert _words.policy(policy) == words
+
+
+def test_numbers_are_written_for_reading():
+    values = [0, 0.012345, 82011.12, 1.65e-6, np.inf]
+    assert [_tables.number(each) for each in values] == ["0", "0.0123", "82,011", "1.65e-06", "–"]
+    assert [_tables.percent(each) for each in (0, 1e-5, 0.25)] == ["0.0%", "<0.1%", "25.0%"]
+
+
+@pytest.mark.usefixtures("no_drawing")
+def test_plaice_goes_from_files_to_a_report(reference_data, tmp_path):
+    table = fo.read_table(reference_data / "recruitment" / "ple4.converted.csv")
+    fit = fo.fit_recruitment(table, spawners="ssb", recruits="rec_age1", year="year", lag=1)
+    schedule = reference_data / "schedules" / "ple4brp.converted.csv"
+    stock = fo.read_stock(schedule, plus_group=True, recruitment=fit.curve)
+    policies = {"Fmsy": fo.ConstantEffort(fo.reference_points(stock).f_msy)}
+    page = Page(fo.write_report(tmp_path / "a.html", stock, policies, fit=fit, curves=fit, **RUN))
+    assert page.row("msy")[-1] == "82,011"
