@@ -49,7 +49,7 @@ def fan(
     `limit` draws a line across the spawners.
     """
     named = named_runs(runs)
-    size = (min(1.4 + 4.0 * len(variables), 10), 1.1 + 1.75 * len(named))
+    size = (min(6.0 + 1.7 * len(variables), 10), 1.1 + 1.75 * len(named))
     figure, axes = canvas(
         len(named), len(variables), size=size, sharex=True, sharey="col", squeeze=False
     )
@@ -62,7 +62,7 @@ def fan(
                 panel.axhline(limit, color=COLOURS[1], linestyle="--", label="limit")
     for panel in axes[-1]:
         panel.set(xlabel="Year", ylim=(0, None))
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     drawn = [each for panel in axes[0] for each in panel.get_legend_handles_labels()[0]]
     entries = {each.get_label(): each for each in drawn}
     figure.legend(entries.values(), entries, loc="outside upper center", ncols=5, frameon=False)
