@@ -10,7 +10,7 @@ Table 12's policy is left out, as a check.
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -93,8 +93,8 @@ def living_stream(creek: Simulator) -> Iterator[float]:
             yield misfit(year.density[-1, classes[-2:]].sum(), fish.first_density[classes[-1]], 0.2)
 
 
-def fit(table: pd.DataFrame) -> Floats:
-    """The values of the rows of `table` that are marked as fitted."""
+def problem(table: pd.DataFrame) -> tuple[Callable[[Floats], Floats], Floats, Floats]:
+    """The misfits as a function of the logs of the fitted rows, with their start and ceiling."""
     rows = table["source"] == "fitted"
     guesses = table.loc[rows, KEY].merge(load_table("rich_creek/first_guesses.csv"), validate="1:1")
     if len(guesses) != rows.sum():
@@ -110,6 +110,12 @@ def fit(table: pd.DataFrame) -> Floats:
         pull = (logs - start) / GUESS_SCALE
         return np.array([*(each for part in parts for each in part(creek)), *pull])
 
+    return misfits, start, highest
+
+
+def fit(table: pd.DataFrame) -> Floats:
+    """The values of the rows of `table` that are marked as fitted."""
+    misfits, start, highest = problem(table)
     solution = least_squares(misfits, start, bounds=(-np.inf, highest), x_scale="jac", ftol=1e-6)
     print(f"Sum of squared misfits: {2 * solution.cost:.1f}. {solution.message}")
     return np.array([float(f"{value:.4g}") for value in np.exp(solution.x)])

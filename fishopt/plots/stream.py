@@ -45,7 +45,7 @@ def year(result: xr.Dataset) -> Figure:
     water.set(ylabel=axis_label(result["temperature"]), ylim=(0, None))
     food.plot(stage, result["food_density"], label=result["food"].values)
     food.set(ylabel=axis_label(result["food_density"]), ylim=(0, None))
-    food.legend(frameon=False, loc="upper left")
+    food.legend(frameon=False, loc="center")
 
     biomass = result["biomass"].sum("age")
     present = biomass.sel(species=biomass.max("stage") > 0)
@@ -179,6 +179,11 @@ def optima(found: xr.Dataset, *, show: str = "objective", label: str | None = No
     at_foot = {"transform": axes.get_xaxis_transform(), "color": COLOURS[1]}
     axes.plot(along[failed], np.full(int(failed.sum()), 0.03), "x", **at_foot)
     axes.set(xlabel=axis_label(along), ylabel=name)
+    # From zero, so that the noise of a search is not blown up to look like an effect.
+    axes.update_datalim([(along.values[0], 0)])
+    axes.autoscale_view()
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.7g}")
     return figure
 
 

@@ -25,7 +25,8 @@ def run_cma(trials: Trials, start: Trial | None, generator: np.random.Generator)
         {
             "CMA_diagonal": size > _MOST_FOR_FULL_COVARIANCE,
             "maxstd": _LARGEST_STEP,
-            # By default it seeds and draws from NumPy's global generator, which threads share.
+            # The defaults for these three draw on NumPy's global generator, which threads share.
+            "AdaptSigma": cma.sigma_adaptation.CMAAdaptSigmaCSA,
             "seed": np.nan,
             "randn": lambda *shape: generator.standard_normal(shape),
             "verbose": -9,

@@ -11,11 +11,12 @@ import numpy as np
 from .._jit import kernel
 from .._types import Floats
 
-_MOST_ITERATIONS = 25
+_MOST_ITERATIONS = 30
 _MOST_HALVINGS = 12
 _MOST_SWEEPS = 100
-_WORTHWHILE = 0.01  # Stop once a step adds less than this share of what the earlier ones gained.
+_WORTHWHILE = 0.01  # A step must add this share of the gains so far.
 _HIGHEST_PRICE = 1e6
+_NEGLIGIBLE = 1e-5
 
 
 class Transitions(NamedTuple):
@@ -113,7 +114,13 @@ def _gain(v: Floats, w: Floats, goal: int, current: Floats, target: Floats) -> f
 
 @kernel
 def _set_prices(
-    v: Floats, w: Floats, gaps: Floats, current: Floats, precision: float, prices: Floats
+    v: Floats,
+    w: Floats,
+    goals: Floats,
+    gaps: Floats,
+    current: Floats,
+    precision: float,
+    prices: Floats,
 ) -> None:
     """Find the lowest prices at which the Hamiltonians' maxima make up each constraint's gap.
 
@@ -135,8 +142,21 @@ def _set_prices(
                 prices[goal] = min(0.5 * (low + high), 1.0 + 8.0 * low)
             prices[goal] = high
             settled &= abs(high - before) <= 2.0 * precision * high
+        _cancel_opposites(goals, prices)
         if settled or prices.size == 2:
             break
+
+
+@kernel
+def _cancel_opposites(goals: Floats, prices: Floats) -> None:
+    """A floor and a ceiling on one state bid each other up, though only the difference counts."""
+    for one in range(1, prices.size):
+        for other in range(1, one):
+            for p in range(goals.shape[1]):
+                if goals[one, p] * goals[other, p] < 0.0:
+                    common = min(prices[one], prices[other])
+                    prices[one] -= common
+                    prices[other] -= common
 
 
 @kernel
@@ -170,7 +190,7 @@ def improve_policy(
         states = roll_out(model, current)
         gaps = _gaps(states, goals, needed)
         v, w = hamiltonians(model, states, goals)
-        _set_prices(v, w, gaps, current, precision, prices)
+        _set_prices(v, w, goals, gaps, current, precision, prices)
         _aim(v, w, prices, current, target)
 
         # A full step can overshoot, because it moves the states that the derivatives rest on.
@@ -185,11 +205,10 @@ def improve_policy(
         _move(current, target, best_step, current)
 
         gained += best_gain
-        if best_gain < _WORTHWHILE * gained:
-            break
-        if best_gain == 0.0:  # Rough prices are quick, so they are refined only when they must be.
+        if best_gain <= _WORTHWHILE * gained:
+            # Rough prices are quick, so they are refined only if they have led nowhere.
             precision *= 1e-2
-            if precision < 1e-12:
+            if gained > _NEGLIGIBLE or precision < 1e-12:
                 break
     return current, prices
 

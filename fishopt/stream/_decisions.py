@@ -78,7 +78,10 @@ def as_array(decisions: Any) -> Floats:
         raise TypeError("decisions must be one table; take it from a result as result.decisions")
     if isinstance(decisions, pd.DataFrame):
         decisions = _in_order(decisions)
-    table = np.ascontiguousarray(_checks.numbers("decisions", decisions))
+    try:
+        table = np.array(decisions, dtype=float, order="C")
+    except (TypeError, ValueError):
+        raise TypeError(f"decisions must be a table of numbers, got {decisions!r}") from None
     if table.shape not in ((STAGES, len(DECISIONS)), (STAGES // 2, len(DECISIONS))):
         raise ValueError(
             f"decisions must have {STAGES} or {STAGES // 2} rows (stages) and "
@@ -98,14 +101,14 @@ def _in_order(frame: pd.DataFrame) -> pd.DataFrame:
     if missing:
         raise ValueError(f"decisions has no values for {', '.join(missing)}")
     numbered = sorted(frame.index) == list(range(1, len(frame) + 1))
-    if frame.index.name == "stage" and not numbered and not isinstance(frame.index, pd.RangeIndex):
+    if frame.index.name == "stage" and not numbered:
         raise ValueError(f"stages must be numbered from 1, each once, got {list(frame.index)}")
     return (frame.sort_index() if numbered else frame)[list(DECISIONS)]
 
 
 def _check_values(table: Floats) -> None:
     highest = np.where(np.arange(len(DECISIONS)) == OPEN, 1.0, _NO_LIMIT)
-    for row, column in np.argwhere((table < 0) | (table > highest))[:1]:
+    for row, column in np.argwhere(~((table >= 0) & (table <= highest)))[:1]:
         name = f"{DECISIONS[column]} in stage {row + 1}"
         _checks.number(name, table[row, column], minimum=0, maximum=highest[column])
 

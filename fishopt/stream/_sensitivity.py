@@ -27,6 +27,10 @@ _CONSTRAINTS = {
     "min_diversity": label("least diversity allowed", "bits"),
     "min_commercial_catch": label("least commercial catch allowed", "fish"),
 }
+_AXES = _CONSTRAINTS | {
+    "population": label("people with access to the stream"),
+    "temperature_base": label("winter water temperature", "°C"),
+}
 
 
 def nudge(
@@ -101,7 +105,7 @@ def sweep(
     _refuse_twice(options, axes, "the grid")
     found = _search_each(stream, axes, cases, options, executor)
     for name in axes:
-        found[name].attrs = _CONSTRAINTS.get(name, label(name.replace("_", " ")))
+        found[name].attrs = _AXES.get(name, label(name.replace("_", " ")))
     return found
 
 

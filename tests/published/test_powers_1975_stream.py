@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+
+import fishopt as fo
+from fishopt._resources import load_table
+from fishopt.published import powers_1975_stream as study
+from tools import calibrate_rich_creek as calibration
+
+CREEK = fo.cases.rich_creek()
+AIMS = {"utility": 10, "angler-days (thousands)": 15, "diversity (thousands)": 25}
+
+
+def misses(comparison):
+    gaps = comparison.table["difference (%)"]
+    return {key: gap for key, gap in gaps.items() if abs(gap) > AIMS.get(key[1], np.inf)}
+
+
+def test_costs_are_within_seven_dollars():
+    table = study.costs().table
+    assert (abs(table["ours"] - table["published"]) < 7).all()
+
+
+def test_the_published_policies_are_random_starts():
+    table = study.random_starts().table
+    assert (table["values printed"] - table["regenerated"]).tolist() == [4, 0, 0, 0]
+    table_14 = fo.cases.rich_creek_decisions("angler_days")
+    np.testing.assert_allclose(study.random_start(77777), table_14, rtol=1e-3)
+    assert not np.allclose(study.random_start(77779), table_14, rtol=0.1)
+
+
+def test_calibration_meets_its_aims_but_for_the_stated_misses():
+    missed = misses(study.calibration())
+    assert set(missed) == {("Table 13", "diversity (thousands)"), ("Table 14", "utility")}
+    assert missed["Table 14", "utility"] < 14
+
+
+def test_the_policy_left_out_meets_the_aims():
+    assert study._HELD_OUT not in calibration.POLICIES
+    assert not misses(study.held_out())
+
+
+def test_1973_lies_within_the_published_ranges():
+    ours = study.year_1973().table["ours"]
+    assert 866 < ours["summer bait catch, observed"] < 1728
+    assert 2778 < ours["angler-days, predicted"] < 4719
+
+
+def test_the_season_is_figure_7s_only_with_the_refitted_value():
+    def season(creek):
+        utility = fo.stream.simulate(creek, fo.cases.rich_creek_decisions("utility")).utility
+        return utility.stage[utility > 0].values.tolist()
+
+    assert season(CREEK) == list(range(6, 18))
+    assert season(CREEK.replace("season_narrowness", 231.449)) == list(range(8, 16))
+    assert (study.printed_season().table["difference (%)"] < -20).all()
+
+
+def test_the_stored_values_are_the_calibrations_own():
+    table = load_table("rich_creek/stream.csv")
+    misfits, start, highest = calibration.problem(table)
+    stored = np.log(table.loc[table["source"] == "fitted", "value"].to_numpy())
+    least = (misfits(stored) ** 2).sum()
+    assert least < (misfits(start) ** 2).sum() / 10
+    for step in np.random.default_rng(1).normal(0, 0.01, (10, stored.size)):
+        assert (misfits(np.minimum(stored + step, highest)) ** 2).sum() > least
+
+
+def test_one_per_cent_in_any_decision_barely_moves_utility():
+    assert study.table_9().table["utility, ours"].abs().max() < 0.5
+
+
+def test_random_years_are_a_little_worse_as_they_were_for_powers():
+    mean = study.monte_carlo().table.at["mean", "ours"]
+    assert 0.9 < mean / study.calibration().table.at[("Table 8", "utility"), "ours"] < 1
+
+
+@pytest.mark.parametrize(("method", "simulations"), [("ramp", 300), ("cma", 1000)])
+def test_a_search_beats_table_8_without_slivers(method, simulations):
+    table_8 = fo.stream.simulate(CREEK, fo.cases.rich_creek_decisions("utility"))
+    options = {"max_simulations": simulations, "seed": 1, **study.limits()}
+    found = fo.stream.optimize(CREEK, method=method, **options)
+    assert found.feasible
+    assert found.total_utility > 1.2 * table_8.total_utility
+    assert found.objective > fo.stream.optimize(CREEK, method="random", **options).objective
+
+    year = fo.stream.simulate(CREEK, found.decisions)
+    opened = fo.stream.simulate(CREEK, fo.stream.calendar(found.decisions, open_fraction=1))
+    assert opened.total_utility > 0.99 * year.total_utility
+    assert (year.utility > 0).sum() == (table_8.utility > 0).sum()
+    assert year.angler_utility > 1.2 * table_8.angler_utility
+
+
+def test_every_objective_can_be_improved():
+    assert (study.optima().table.iloc[:, -1] >= 10).all()
+
+
+def test_table_10s_losses_were_noise():
+    table = study.table_10().table
+    loss = 1 - table[1:] / table.loc["unchanged"]
+    assert loss["published"].min() > 0.17
+    assert loss["ours"].abs().median() < 0.01
+
+
+def test_two_of_table_15s_sums_do_not_add_up():
+    table = study.table_15().table
+    wrong = abs(table["published"] - table["from his totals"]) > 0.002
+    assert wrong.tolist() == [False, False, True, True, False]
+    assert table["ours"].notna().all()
