@@ -8,12 +8,18 @@ time. For each lane and effort:
 2. blend those corners, which leaves a small table over the young ages' next values;
 3. interpolate that table one young age at a time, add the reward, and keep the best.
 
-Step 1 is the costly one, so its rows are kept until a rise in effort moves a corner.
+Step 1 is the costly one, so its rows are kept until a rise in effort moves a corner. The oldest
+young age varies slowest in the table, so only the first `reach` rows, which its survivors can
+reach, are worked out.
+
+Offsets in the inner loops are unsigned. numba must otherwise allow for a negative index, and
+does not vectorise the loop.
 """
 
 import numpy as np
+from numpy import uint64
 
-from ..._jit import inline_kernel, kernel
+from ..._jit import fused_kernel, inline_kernel, kernel
 from ..._types import Floats, Integers
 from ...models.grid_policy import bracket
 
@@ -54,41 +60,28 @@ def bellman_step(
     young = len(young_below)
     efforts, old, lanes = old_below.shape[1:]
     weights_move = recruit_weights.shape[1] > 1
-    # The oldest young age varies slowest, so the part of the table within reach is a prefix.
     row = value.shape[2] // counts[young] if young else 1
-    size = lanes
+    size = 2 * lanes
     for age in range(young):
         size *= max(counts[age], counts[age + 1])
-    table, spare = np.zeros(2 * size), np.zeros(2 * size)
+    table, spare, scratch = np.zeros(size), np.zeros(size), np.empty(value.shape[2])
     averaged = np.zeros((1 << old, value.shape[2], lanes))
-    held = np.empty((1 << old, lanes), np.int64)
+    corners, held = np.empty((1 << old, lanes), np.int64), np.empty((1 << old, lanes), np.int64)
     shares = np.empty((1 << old, lanes))
-    total = np.empty(value.shape[2])
-    best, best_effort = np.empty(rewards.shape[2]), np.empty(rewards.shape[2], np.int64)
+    best, best_effort = np.empty(rewards.shape[2]), np.empty(rewards.shape[2], np.int32)
 
     for batch in batches:
-        held[:] = -1
-        best[:], best_effort[:] = -np.inf, 0
+        best.fill(-np.inf)
+        best_effort.fill(0)
         for effort in range(efforts):
+            if effort == 0 or weights_move:
+                held.fill(-1)
             reach = young_below[young - 1, effort, counts[young - 1] - 1] + 2 if young else 1
-            for slot in range(1 << old):
-                for lane in range(lanes):
-                    corner, share = 0, 1.0
-                    for age in range(old):
-                        # Slots go by odd and even levels, so a move of one level refills half.
-                        below = old_below[batch, effort, age, lane]
-                        upper = old_upper[batch, effort, age, lane]
-                        is_above = (below ^ (slot >> age)) & 1
-                        corner = corner * counts[young + 1 + age] + below + is_above
-                        share *= upper if is_above else 1 - upper
-                    shares[slot, lane] = share
-                    if weights_move or held[slot, lane] != corner:
-                        held[slot, lane] = corner
-                        weights = recruit_weights[batch, effort * weights_move, lane]
-                        _average_over_recruits(value[corner], weights, total, reach * row)
-                        for at in range(reach * row):
-                            averaged[slot, at, lane] = total[at]
-            _blend_corners(averaged, shares, table, reach * row)
+            below, upper = old_below[batch, effort], old_upper[batch, effort]
+            _find_corners(below, upper, counts[young + 1 :], corners, shares)
+            weights = recruit_weights[batch, effort if weights_move else 0]
+            _average_over_recruits(value, weights, corners, held, reach * row, scratch, averaged)
+            _blend_corners(averaged, shares, reach * row, table)
 
             outer, inner = reach * row, lanes
             for age in range(young - 1):
@@ -96,52 +89,118 @@ def bellman_step(
                 for block in range(outer):
                     for level in range(counts[age]):
                         start = (block * counts[age + 1] + young_below[age, effort, level]) * inner
-                        into = spare[(block * counts[age] + level) * inner :]
-                        _between(table[start:], young_upper[age, effort, level], into, inner)
+                        into = (block * counts[age] + level) * inner
+                        _between(table, start, young_upper[age, effort, level], inner, spare, into)
                 table, spare = spare, table
                 inner *= counts[age]
 
+            reward = rewards[batch, effort]
             for level in range(counts[young - 1] if young else 1):
                 start = young_below[young - 1, effort, level] * inner if young else 0
-                upper = young_upper[young - 1, effort, level] if young else 0.0
-                low, high = table[start:], table[start + inner :]
-                reward = rewards[batch, effort, level * inner :]
-                top, chosen = best[level * inner :], best_effort[level * inner :]
-                for at in range(inner):
-                    worth = reward[at] + (low[at] + upper * (high[at] - low[at]))
-                    chosen[at] = effort if worth > top[at] else chosen[at]
-                    top[at] = worth if worth > top[at] else top[at]
+                weight = young_upper[young - 1, effort, level] if young else 0.0
+                _keep_best(table, start, weight, inner, reward, level, effort, best, best_effort)
 
         for at in range(best.size):
             place = places[batch, at]
             new_value[place], choice[place] = best[at], best_effort[at]
 
 
-@inline_kernel
-def _average_over_recruits(value: Floats, weights: Floats, total: Floats, size: int) -> None:
-    for at in range(size):
-        total[at] = 0.0
-    for level in range(weights.size):
-        weight = weights[level]
-        for at in range(size):
-            total[at] += weight * value[level, at]
+@kernel
+def _find_corners(
+    below: Integers, upper: Floats, counts: Integers, corners: Integers, shares: Floats
+) -> None:
+    """The corners around each lane's next old ages, and their shares, by (slot, lane).
+
+    Slots go by odd and even levels, so a move of one level leaves half of them as they were.
+    """
+    corners[0], shares[0] = 0, 1.0
+    for age in range(len(below)):
+        count = counts[age]
+        for even in range(1 << age):
+            odd = even + (1 << age)
+            for lane in range(corners.shape[1]):
+                level, weight = below[age, lane], upper[age, lane]
+                share_of_odd = 1 - weight if level & 1 else weight
+                corner, share = corners[even, lane] * count, shares[even, lane]
+                corners[even, lane], corners[odd, lane] = (
+                    corner + (level + 1 & -2),
+                    corner + (level | 1),
+                )
+                shares[even, lane], shares[odd, lane] = (
+                    share * (1 - share_of_odd),
+                    share * share_of_odd,
+                )
+
+
+@fused_kernel
+def _average_over_recruits(
+    value: Floats,
+    weights: Floats,
+    corners: Integers,
+    held: Integers,
+    size: int,
+    scratch: Floats,
+    averaged: Floats,
+) -> None:
+    """Refill the first `size` entries of each slot whose corner is not the one it holds."""
+    for slot in range(len(corners)):
+        for lane in range(corners.shape[1]):
+            corner = corners[slot, lane]
+            if held[slot, lane] == corner:
+                continue
+            held[slot, lane] = corner
+            if size == 1:  # No young ages: a running total is much quicker than rows of one.
+                total = 0.0
+                for level in range(weights.shape[1]):
+                    total += weights[lane, level] * value[corner, level, 0]
+                averaged[slot, 0, lane] = total
+                continue
+            for at in range(uint64(size)):
+                scratch[at] = 0.0
+            for level in range(weights.shape[1]):
+                weight = weights[lane, level]
+                for at in range(uint64(size)):
+                    scratch[at] += weight * value[corner, level, at]
+            for at in range(uint64(size)):
+                averaged[slot, at, lane] = scratch[at]
 
 
 @inline_kernel
-def _blend_corners(averaged: Floats, shares: Floats, table: Floats, size: int) -> None:
+def _blend_corners(averaged: Floats, shares: Floats, size: int, table: Floats) -> None:
     slots, lanes = shares.shape
     for at in range(size):
-        into = table[at * lanes :]
-        for lane in range(lanes):
-            into[lane] = shares[0, lane] * averaged[0, at, lane]
+        start = uint64(at * lanes)
+        for lane in range(uint64(lanes)):
+            table[start + lane] = shares[0, lane] * averaged[0, at, lane]
         for slot in range(1, slots):
-            for lane in range(lanes):
-                into[lane] += shares[slot, lane] * averaged[slot, at, lane]
+            for lane in range(uint64(lanes)):
+                table[start + lane] += shares[slot, lane] * averaged[slot, at, lane]
 
 
 @inline_kernel
-def _between(rows: Floats, upper: float, into: Floats, size: int) -> None:
-    """Interpolate between the first two rows of length `size`."""
-    high = rows[size:]
-    for at in range(size):
-        into[at] = rows[at] + upper * (high[at] - rows[at])
+def _between(table: Floats, start: int, upper: float, size: int, result: Floats, into: int) -> None:
+    """Interpolate between the row of length `size` at `start` and the next."""
+    low, high, out = uint64(start), uint64(start + size), uint64(into)
+    for at in range(uint64(size)):
+        result[out + at] = table[low + at] + upper * (table[high + at] - table[low + at])
+
+
+@inline_kernel
+def _keep_best(
+    table: Floats,
+    start: int,
+    upper: float,
+    size: int,
+    reward: Floats,
+    level: int,
+    effort: int,
+    best: Floats,
+    best_effort: Integers,
+) -> None:
+    """Interpolate as `_between` does, add the reward, and keep what beats the lower efforts."""
+    low, high, out = uint64(start), uint64(start + size), uint64(level * size)
+    for at in range(uint64(size)):
+        worth = reward[out + at] + (table[low + at] + upper * (table[high + at] - table[low + at]))
+        record, holder = best[out + at], best_effort[out + at]
+        best[out + at] = worth if worth > record else record
+        best_effort[out + at] = effort if worth > record else holder
