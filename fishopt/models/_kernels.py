@@ -12,6 +12,8 @@ from ._exponential import survive_and_die
 
 _TINY_RATE = 1e-150
 _MOST_NEWTON_STEPS = 200
+# Lanes step together until the last has settled, so a short block wastes few steps.
+_BLOCK = 64
 # Newton's error is about the square of its last step, so this leaves about 1e-10 of the effort.
 _LAST_STEP = 2e-5
 
@@ -93,36 +95,37 @@ def effort_for_catch(
     Catch is concave in effort, so Newton's method can overshoot only downwards, and only on its
     first step. Keeping each step between 0 and the limit is all the safeguard it needs.
     """
-    lanes = wanted.size
     effort, shortfall = _first_guess(wanted, numbers, selectivity, natural, landed, limit)
-    unsettled = np.empty(lanes, np.int64)
-    count = 0
-    for lane in range(lanes):
-        unsettled[count] = lane
-        count += wanted[lane] > 0 and shortfall[lane] == 0
-    trial, present = np.empty(lanes), np.empty(lanes)
-    catch, slope = np.empty(lanes), np.empty(lanes)
-    for _ in range(_MOST_NEWTON_STEPS):
-        if count == 0:
-            break
-        for at in range(count):
-            trial[at], catch[at], slope[at] = effort[unsettled[at]], 0.0, 0.0
-        for age in range(natural.size):
-            q, m = selectivity[age], natural[age]
-            for at in range(count):
-                present[at] = landed[age] * numbers[age, unsettled[at]]
-            for at in range(count):
-                _, caught, rise = baranov(q * trial[at], m)
-                catch[at] += present[at] * caught
-                slope[at] += present[at] * rise * q
-        remaining = 0
-        for at in range(count):
-            lane = unsettled[at]
-            step = (wanted[lane] - catch[at]) / (slope[at] + _TINY_RATE)
-            effort[lane] = min(max(trial[at] + step, 0.0), limit)
-            unsettled[remaining] = lane
-            remaining += abs(effort[lane] - trial[at]) > _LAST_STEP * effort[lane]
-        count = remaining
+    moving = np.empty(_BLOCK, np.bool_)
+    catch, slope = np.empty(_BLOCK), np.empty(_BLOCK)
+    for first in range(0, wanted.size, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        want, trial, short = wanted[block], effort[block], shortfall[block]
+        for lane in range(want.size):
+            moving[lane] = (want[lane] > 0) & (short[lane] == 0)
+        for _ in range(_MOST_NEWTON_STEPS):
+            catch.fill(0)
+            slope.fill(0)
+            for age in range(natural.size):
+                q, m, each, present = (
+                    selectivity[age],
+                    natural[age],
+                    landed[age],
+                    numbers[age, block],
+                )
+                for lane in range(want.size):
+                    _, caught, rise = baranov(q * trial[lane], m)
+                    catch[lane] += each * present[lane] * caught
+                    slope[lane] += each * q * present[lane] * rise
+            unsettled = 0
+            for lane in range(want.size):
+                step = (want[lane] - catch[lane]) / (slope[lane] + _TINY_RATE)
+                better = min(max(trial[lane] + step, 0.0), limit) if moving[lane] else trial[lane]
+                moving[lane] = abs(better - trial[lane]) > _LAST_STEP * better
+                trial[lane] = better
+                unsettled += moving[lane]
+            if unsettled == 0:
+                break
     return effort, shortfall
 
 

@@ -7,7 +7,7 @@ Methods take many series of ln R at once, by (series, pair), which makes a boots
 from typing import Any
 
 import numpy as np
-from scipy.optimize import elementwise, least_squares
+from scipy.optimize import least_squares
 
 from ..._types import Floats
 from ...models import curves
@@ -16,6 +16,9 @@ from ._regression import Regression
 
 # This far outside the data in ln S, a bend cannot be told from no bend at all.
 _FAR = 16.0
+_MOST_NEWTON_STEPS = 30
+# In ln b. The error left is about the square of this.
+_LAST_STEP = 1e-5
 _SHEPHERD_EXPONENTS = (0.05, 20.0)
 PROPORTIONAL = (
     "The data show no density dependence: the best fit lies on the boundary where recruitment is "
@@ -129,14 +132,31 @@ class _BevertonHolt(Form):
         best = _best_candidate(regression, logs, self._bent(scan[:, None]))
         log_b = np.where(best == 0, -np.inf, np.inf)
         inside = np.flatnonzero((best > 0) & (best < len(scan) - 1))
-        found = elementwise.find_minimum(
-            lambda at, series: regression.rss(logs[series] - self._bent(at[..., None])),
-            [scan[best[inside] + move] for move in (-1, 0, 1)],
-            args=(inside,),
-            tolerances={"xatol": 1e-7},
-        )
-        log_b[inside] = np.where(np.isfinite(found.x), found.x, scan[best[inside]])
+        around = scan[best[inside]]
+        log_b[inside] = self._refine(regression, logs[inside], around, scan[1] - scan[0])
         return log_b[:, None]
+
+    def _refine(self, regression: Regression, logs: Floats, around: Floats, gap: float) -> Floats:
+        """Newton's method for all series at once, each within one `gap` of its scanned best."""
+        log_b, moving = around.copy(), np.arange(len(around))
+        for _ in range(_MOST_NEWTON_STEPS):
+            crowding = np.exp(log_b[moving, None]) * self.size
+            errors = regression.residuals(logs[moving] - self.log_size + np.log1p(crowding))
+            bend = crowding / (1 + crowding)
+            slopes = regression.residuals(bend)
+            curving = regression.whiten(bend * (1 - bend))
+            gradient = np.einsum("si,si->s", errors, slopes)
+            curvature = np.einsum("si,si->s", slopes, slopes) + np.einsum(
+                "si,si->s", errors, curving
+            )
+            step = gradient / np.maximum(np.abs(curvature), np.finfo(float).tiny)
+            log_b[moving] = np.clip(
+                log_b[moving] - step, around[moving] - gap, around[moving] + gap
+            )
+            moving = moving[np.abs(step) > _LAST_STEP]
+            if not moving.size:
+                break
+        return log_b
 
     def shape_slopes(self, shape: Floats) -> list[Floats]:
         return [-1 / (1 + np.exp(-shape[0]) / self.size)]
