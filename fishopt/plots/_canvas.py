@@ -6,6 +6,8 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ._ticks import space_out_long_numbers
+
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#666666"
@@ -38,6 +40,7 @@ def canvas(
 
 def to_png(figure: Figure) -> bytes:
     """The figure as a PNG image."""
+    space_out_long_numbers(figure)
     image = io.BytesIO()
     figure.savefig(image, format="png", metadata={"Software": None})
     return image.getvalue()

@@ -1,19 +1,19 @@
 """Ticks for stocks that are counted in tonnes, and so in long numbers."""
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-_LONG = 10_000
+_LONG, _TOO_LONG = 1e4, 1e9
 
 
-def with_thousands(figure: Figure) -> Figure:
-    """Give each axis of long numbers a few ticks, written in full with thousands separators."""
+def space_out_long_numbers(figure: Figure) -> None:
+    """Give each plain axis of long numbers a few ticks, written with thousands separators."""
     for panel in figure.axes:
         for axis, limits, most in (
             (panel.xaxis, panel.get_xlim(), 3 if len(figure.axes) > 1 else 5),
             (panel.yaxis, panel.get_ylim(), 5),
         ):
-            if limits[1] >= _LONG and axis.get_scale() == "linear":
+            is_plain = type(axis.get_major_formatter()) is ScalarFormatter
+            if is_plain and _LONG <= limits[1] < _TOO_LONG and axis.get_scale() == "linear":
                 axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=True))
                 axis.set_major_formatter("{x:,.0f}")
-    return figure

@@ -13,7 +13,6 @@ from .. import _checks
 from ..solvers.closed_loop._scores import KOBE, msy_points, named_runs, score_runs
 from ._canvas import COLOURS, GREY, as_text, axis_label, canvas
 from ._lines import LINE_STYLES
-from ._ticks import with_thousands
 
 __all__ = ["assessment", "fan", "kobe", "sensitivity", "trade_off"]
 
@@ -66,7 +65,7 @@ def fan(
     drawn = [each for panel in axes[0] for each in panel.get_legend_handles_labels()[0]]
     entries = {each.get_label(): each for each in drawn}
     figure.legend(entries.values(), entries, loc="outside upper center", ncols=5, frameon=False)
-    return with_thousands(figure)
+    return figure
 
 
 def _draw_fan(panel: Any, values: xr.DataArray) -> None:
@@ -154,7 +153,7 @@ def trade_off(scores: xr.Dataset, *, against: Sequence[str] | None = None) -> Fi
         panel.locator_params(axis="x", nbins=5)
         _label_score(panel, values)
     figure.legend(marks, map(as_text, names), loc="outside right upper", frameon=False)
-    return with_thousands(figure)
+    return figure
 
 
 def sensitivity(
@@ -176,7 +175,7 @@ def sensitivity(
         _label_score(panel, values)
     names = map(as_text, joined["policy"].values)
     figure.legend(lines, names, loc="outside upper center", ncols=4, frameon=False)
-    return with_thousands(figure)
+    return figure
 
 
 def _pick(scores: xr.Dataset, name: str) -> xr.DataArray:
@@ -204,4 +203,4 @@ def assessment(runs: xr.Dataset, *, replicate: int = 0) -> Figure:
         panel.set(ylabel=axis_label(run[name]).replace(" (", "\n("), ylim=(0, None))
     lower.set_xlabel("Year")
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
-    return with_thousands(figure)
+    return figure

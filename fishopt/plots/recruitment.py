@@ -14,7 +14,7 @@ from ._lines import LINE_STYLES
 
 __all__ = ["bootstrap", "curves", "history", "residuals"]
 
-_NAMES = {
+MODEL_NAMES = {
     "ricker": "Ricker",
     "beverton_holt": "Beverton-Holt",
     "hockey_stick": "hockey stick",
@@ -48,7 +48,7 @@ def curves(
     Covariates are at their means. `labels` replaces the column names on the two axes.
     """
     fitted = [fits] if isinstance(fits, RecruitmentFit) else list(fits)
-    named = [(_NAMES.get(fit.model, fit.model), fit.curve) for fit in fitted]
+    named = [(MODEL_NAMES.get(fit.model, fit.model), fit.curve) for fit in fitted]
     figure, panel = canvas(size=(7.4, 3.7))
     spawners = _scatter(panel, fitted[0], log_axes, labels)
     for position, (name, curve) in enumerate([*named, *(others or {}).items()]):

@@ -42,7 +42,9 @@ def yield_curves(
 ) -> Figure:
     """Catch against effort for each named result of `yield_curve` or `equilibrium`."""
     catch = f"catch_{measure}"
-    series = {name: each.get(f"mean_{catch}", each.get(catch)) for name, each in results.items()}
+    series = {
+        name: each[catch if catch in each else f"mean_{catch}"] for name, each in results.items()
+    }
     return lines(series, mark_peaks=True, top=top)
 
 

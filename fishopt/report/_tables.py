@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plots.recruitment import _NAMES
+from ..plots.recruitment import MODEL_NAMES
 from ..solvers.closed_loop._scores import KOBE
-from ..solvers.fitting.fit import _name, compare_fits
+from ..solvers.fitting.fit import compare_fits, fit_name
 from ..solvers.fitting.result import RecruitmentFit
 from ._analysis import SIZES, Analysis
 
@@ -64,7 +64,7 @@ def fits(analysis: Analysis) -> Table:
     found = analysis.fits
     rows = [
         [
-            _name(fit).replace(fit.model, _NAMES.get(fit.model, fit.model), 1),
+            fit_name(fit).replace(fit.model, MODEL_NAMES.get(fit.model, fit.model), 1),
             fit.equation,
             "; ".join(f"{name} {number(error, 2)}" for name, error in fit.standard_errors.items()),
             str(fit.n),

@@ -21,7 +21,6 @@ from ..models.stock import Stock
 from ..plots import closed_loop as policy_plots
 from ..plots import recruitment as recruitment_plots
 from ..plots._canvas import to_png
-from ..plots._ticks import with_thousands
 from ..plots.runs import yield_curves
 from ..plots.stock import schedules
 from ..solvers.closed_loop import Management
@@ -172,4 +171,4 @@ def _content(analysis: Analysis) -> dict[str, Any]:
 def _image(figure: Figure) -> dict[str, Any]:
     figure.set_dpi(_DOTS_PER_INCH)
     width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
-    return {"data": base64.b64encode(to_png(with_thousands(figure))).decode(), "width": width}
+    return {"data": base64.b64encode(to_png(figure)).decode(), "width": width}
