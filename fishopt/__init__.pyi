@@ -20,6 +20,7 @@ from .models.curves import HockeyStick as HockeyStick
 from .models.curves import PowerCurve as PowerCurve
 from .models.curves import Ricker as Ricker
 from .models.curves import Shepherd as Shepherd
+from .models.custom_curve import CustomCurve as CustomCurve
 from .models.grid_policy import GridPolicy as GridPolicy
 from .models.growth import LengthWeight as LengthWeight
 from .models.growth import VonBertalanffy as VonBertalanffy
@@ -36,7 +37,6 @@ from .models.policies import Escapement as Escapement
 from .models.policies import HockeyStickRule as HockeyStickRule
 from .models.policies import LinearRule as LinearRule
 from .models.recruitment import Covariate as Covariate
-from .models.recruitment import CustomCurve as CustomCurve
 from .models.recruitment import RecruitmentCurve as RecruitmentCurve
 from .models.selectivity import knife_edge_selectivity as knife_edge_selectivity
 from .models.selectivity import logistic_selectivity as logistic_selectivity

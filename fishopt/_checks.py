@@ -58,6 +58,8 @@ def numbers(
         if values is None or np.asarray(values).dtype.kind in "SUcmM":
             raise TypeError
         array = np.array(values, dtype=float)
+        if isinstance(values, np.ma.MaskedArray):
+            array[np.ma.getmaskarray(values)] = np.nan
     except (TypeError, ValueError):
         raise TypeError(f"{name} must hold numbers only, got {values!r}") from None
     for faulty, rule in (
@@ -93,6 +95,17 @@ def whole(name: str, value: Any, *, minimum: int = 0) -> int:
     if number(name, value, minimum=minimum) % 1:
         raise ValueError(f"{name} must be a whole number, got {value!r}")
     return int(value)
+
+
+def discount(value: Any) -> float:
+    """Return a discount factor, with a warning if it looks like a discount rate."""
+    factor = number("discount", value, above=0, maximum=1)
+    if factor < 0.2:
+        warn(
+            f"discount={factor:g} makes next year worth only {factor:.0%} of this one. "
+            f"For a discount rate of {factor:.0%}, give discount={1 / (1 + factor):.3f}."
+        )
+    return factor
 
 
 def flag(name: str, value: Any) -> bool:

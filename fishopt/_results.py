@@ -39,8 +39,10 @@ def _describe(value: Any) -> Any:
         return {"type": type(value).__name__, **fields}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if hasattr(value, "data_vars"):  # An earlier result is described by what made it.
+        return json.loads(value.attrs.get("inputs", "null"))
     if isinstance(value, Mapping):
         return dict(value)
-    if "inputs" in getattr(value, "attrs", {}):
-        return json.loads(value.attrs["inputs"])
+    if hasattr(value, "to_numpy"):
+        return value.to_numpy().tolist()
     return getattr(value, "__name__", type(value).__name__)

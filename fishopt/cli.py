@@ -19,7 +19,8 @@ def copy_lessons(destination: Path, *, solutions: bool) -> tuple[list[Path], lis
     """Copy each notebook that `destination` lacks. Return those copied and those left alone."""
     source = folder("notebooks")
     left_out = {".ipynb_checkpoints"} | (set() if solutions else {"solutions"})
-    copied, kept = [], []
+    copied: list[Path] = []
+    kept: list[Path] = []
     for notebook in sorted(source.rglob("*.ipynb")):
         name = notebook.relative_to(source)
         if left_out.isdisjoint(name.parts):

@@ -23,7 +23,7 @@ def of_length(count, **changes):
         "selectivity": [0.2, 0.5, 0.8, 1, 0.9][-count:],
         "weight": [0.2, 0.5, 0.8, 1, 1.2][-count:],
         "maturity": [0, 0, 0, 0.6, 1][-count:],
-        "initial_numbers": 3,
+        "initial_numbers": [3] * count,
     }
     return three_ages(**schedules | changes)
 

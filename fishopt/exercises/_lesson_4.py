@@ -11,8 +11,9 @@ from ._check import Exercise
 
 
 def _effort_when_it_costs() -> float:
-    objective = {"objective": lambda catch_numbers, effort: catch_numbers - 5 * effort}
-    policy = GridPolicy(solve_sdp(**walleye_programme() | objective))
+    programme = walleye_programme()
+    programme["objective"] = lambda catch_numbers, effort: catch_numbers - 5 * effort
+    policy = GridPolicy(solve_sdp(**programme))
     runs = simulate(walleye(), policy, years=1000, burn_in=50, replicates=50, seed=1)
     return float(runs.effort.mean())
 

@@ -18,9 +18,9 @@ def wanted_arguments(
             f"{role} must be one of fishopt's, made with its brackets and arguments, "
             f"or a plain function; got {function!r}"
         )
-    wanted = []
+    wanted, settled = [], getattr(function, "keywords", ())  # As by functools.partial.
     for name, parameter in inspect.signature(function).parameters.items():
-        if name in offered:
+        if name in offered and name not in settled:
             wanted.append(name)
         elif parameter.default is parameter.empty:
             raise TypeError(
@@ -57,7 +57,11 @@ def call_each(
     results = np.empty(shape).ravel()
     for position, *row in zip(range(results.size), *columns, strict=True):
         given = dict(zip(arguments, row, strict=True))
-        result = function(**given) if by_name else function(*row)
+        try:
+            result = function(**given) if by_name else function(*row)
+        except Exception as error:
+            error.add_note(f"This came from the {role} function, called with {given}.")
+            raise
         try:
             acceptable = np.ndim(result) == 0 and minimum <= result and abs(result) < np.inf
         except TypeError:

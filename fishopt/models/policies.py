@@ -15,6 +15,7 @@ from .. import _checks
 from .._types import Floats
 from ._kernels import effort_for_catch
 from ._user_functions import call_each, wanted_arguments
+from .recruitment import RecruitmentCurve
 from .state import Decision, State
 from .stock import MEASURES, Stock
 
@@ -232,6 +233,10 @@ def as_policy(policy: Any, stock: Stock) -> Policy:
     """A policy or a plain function, as a policy that suits `stock`."""
     if hasattr(policy, "data_vars"):
         raise TypeError("policy is a dataset; wrap a solve_sdp result as fo.GridPolicy(solution)")
+    if isinstance(policy, RecruitmentCurve):
+        raise TypeError(
+            f"policy is a recruitment curve, {policy!r}; the hockey-stick policy is HockeyStickRule"
+        )
     checked = policy if isinstance(policy, Policy) else EffortRule(policy)
     checked._check_against(stock)
     return checked

@@ -11,9 +11,8 @@ deviation `sigma`, and may be correlated with the year before.
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -22,11 +21,6 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._types import Floats
-from ._user_functions import call_each
-
-# A plain function's units are unknown, so it is tried at all of these stock sizes.
-_LIKELY_SIZES = np.logspace(-9, 18, 271)
-_ALL_BUT_NONE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -187,55 +181,3 @@ class RecruitmentCurve(ABC):
             if getattr(self, field.name) != field.default
         ]
         return f"{type(self).__name__}({', '.join(shown)})"
-
-
-@dataclass(frozen=True, repr=False)
-class CustomCurve(RecruitmentCurve):
-    """R = function(S), for a plain Python function of one number."""
-
-    function: Callable[[float], float]
-
-    def _checked_parameters(self) -> dict[str, Any]:
-        if not callable(self.function) or isinstance(self.function, type):
-            raise TypeError(f"recruitment must be a curve or a function, got {self.function!r}")
-        return {}
-
-    def _shape(self, spawners: Floats) -> Floats:
-        return call_each(self.function, {"spawners": spawners}, role="recruitment", by_name=False)
-
-    def _replacement(self, spawners_per_recruit: float) -> float:
-        from scipy.optimize import brentq
-
-        def surplus(spawners: float) -> float:
-            return float(spawners_per_recruit * self._shape(np.array(spawners)) - spawners)
-
-        # Climb to the first stable root. Near collapse, only the most productive size still grows.
-        growing = None
-        for size in np.union1d(_LIKELY_SIZES, [self._most_productive_size]):
-            if surplus(size) > 0:
-                growing = size
-            elif growing is not None:
-                return float(brentq(surplus, growing, size, xtol=1e-15 * size))
-        return 0.0 if growing is None else math.inf
-
-    def _most_recruits_per_spawner(self) -> float:
-        most = self._recruits_per_spawner(self._most_productive_size)
-        return math.inf if self._recruits_per_spawner(_ALL_BUT_NONE) > 2 * most else most
-
-    def _recruits_per_spawner(self, size: float) -> float:
-        return float(self._shape(np.array(size))) / size
-
-    @cached_property
-    def _most_productive_size(self) -> float:
-        from scipy.optimize import minimize_scalar
-
-        near = max(_LIKELY_SIZES, key=self._recruits_per_spawner)
-        found = minimize_scalar(
-            lambda times: -self._recruits_per_spawner(near * times),
-            bounds=(0.75, 1.3),
-            options={"xatol": 1e-9},
-        )
-        return float(near * found.x)
-
-    def _formula(self) -> str:
-        return f"{getattr(self.function, '__name__', 'function')}(S)"

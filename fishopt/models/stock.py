@@ -15,8 +15,10 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._types import Floats
+from ._by_age import at_age
 from ._kernels import shares_at_efforts
-from .recruitment import CustomCurve, RecruitmentCurve
+from .custom_curve import CustomCurve
+from .recruitment import RecruitmentCurve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +52,8 @@ class Rates(NamedTuple):
 class Stock:
     """A stock's life history and the way it is fished.
 
-    Every schedule is one number for all ages, or a list with a value for each age.
+    Every schedule is one number for all ages, or a list with a value for each age. A dict, or
+    a Series or DataArray whose index is called ``age``, is read by its labels.
 
     Parameters
     ----------
@@ -127,17 +130,9 @@ class Stock:
             _checks.store(self, recruitment=CustomCurve(self.recruitment))
 
     def _at_age(self, name: str, values: ArrayLike) -> Floats:
-        array = _checks.numbers(
-            name, values, minimum=0, maximum=1 if name in _FRACTIONS else np.inf
-        )
-        if array.ndim == 0:
-            return np.full(self.ages.size, array)
-        if array.shape != self.ages.shape:
-            raise ValueError(
-                f"{name} must have one value for each of the {self.ages.size} ages, "
-                f"got {array.size}: {array.tolist()}"
-            )
-        return array
+        # One number for a schedule is every age's, but for numbers it is likelier to be the total.
+        maximum = 1 if name in _FRACTIONS else np.inf
+        return at_age(name, values, self.ages, maximum=maximum, broadcast=name in _SCHEDULES)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. A schedule that is level fits any new `ages`."""

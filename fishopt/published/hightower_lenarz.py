@@ -68,8 +68,15 @@ def optimal_rules() -> Comparison:
         objective = LogHarvest() if row.objective == "log" else Harvest()
         rules = {"published": policy}
         for method in ("common_draws", "stochastic_approximation"):
-            options = {"fixed": {"theta": row.theta}, "method": method, "fresh_replicates": 2}
-            found = optimize_policy(stock, Escapement, objective, years=_YEARS, seed=1, **options)
+            found = optimize_policy(
+                stock,
+                Escapement,
+                objective,
+                years=_YEARS,
+                fixed={"theta": row.theta},
+                method=method,
+                seed=1,
+            )
             rules[method] = found.policy
         values = {
             name: evaluate_policy(

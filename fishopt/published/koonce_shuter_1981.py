@@ -155,8 +155,8 @@ def target_misses() -> Comparison:
     rows = {}
     for name, row in sets.iterrows():
         programme = walleye_programme(name)
-        finer = {"grid": _WIDE_GRID, "efforts": np.linspace(0, 3**0.5, 36) ** 2}
-        wide = _long_run(programme["stock"], GridPolicy(solve_sdp(**programme | finer)))
+        programme.update(grid=_WIDE_GRID, efforts=np.linspace(0, 3**0.5, 36) ** 2)
+        wide = _long_run(programme["stock"], GridPolicy(solve_sdp(**programme)))
         results = {"published": row, "ours": _simulated(name), "ours, wider grid": wide}
         rows[name] = {source: miss(scores, row.target) for source, scores in results.items()}
     return Comparison(

@@ -37,7 +37,8 @@ class Analysis:
     uses_proxy: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        self.points = reference_points(self.stock.replace(recruitment=self.stock._curve))
+        equilibrium(self.stock, 0)  # This explains why a stock that nothing limits has no report.
+        self.points = reference_points(self.stock)
         if not self.points.unfished_spawners:
             raise ValueError(
                 f"{self.stock.name} dies out even unfished under {self.stock._curve.equation}. "
@@ -76,6 +77,11 @@ class Analysis:
                 f"The stock's recruitment curve, {stock._curve.equation}, is not that of any "
                 "fit shown."
             )
+        for lag in {fit._options["lag"] for fit in self.fits} - {0, stock._lag}:
+            _checks.warn(
+                f"A fit pairs spawners with recruits {lag} years later, but the stock's "
+                f"recruits arrive after {stock._lag}."
+            )
         sizes = {}
         if self.fits:
             sizes["The largest observed spawning stock"] = self.fits[0].data.spawners.max().item()
@@ -101,7 +107,7 @@ class Analysis:
         return {
             name: quota(self.stock, policy).assign(
                 capped=closed_loop(
-                    self.stock, policy, cap_alone, years=1, seed=0
+                    self.stock, policy, cap_alone, years=1, replicates=1, seed=0
                 ).catch_weight.item()
             )
             for name, policy in self.policies.items()
@@ -113,7 +119,8 @@ class Analysis:
         stocks = [self.stock.replace(initial_numbers=each) for each in np.outer(SIZES, at_msy)]
         return {
             name: [
-                closed_loop(each, policy, years=1, seed=0).catch_weight.item() for each in stocks
+                closed_loop(each, policy, years=1, replicates=1, seed=0).catch_weight.item()
+                for each in stocks
             ]
             for name, policy in self.policies.items()
         }

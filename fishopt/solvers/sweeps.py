@@ -13,6 +13,7 @@ from .. import _checks
 from .._parallel import run_tasks
 from .._results import label, provenance, settle_seed
 from .._types import Floats
+from ..models.grid_policy import GridPolicy
 from ..models.policies import ConstantEffort, Policy, as_policy
 from ..models.state import Outcome
 from ..models.stock import Stock
@@ -25,6 +26,7 @@ _MEAN_ONLY = {
     "mean_log_catch_weight": "mean of ln(yield + 1)",
     "closure_frequency": "share of years with no fishing",
     "shortfall_frequency": "share of years when the catch set could not be taken",
+    "outside_grid_frequency": "share of years outside the policy's grid",
 }
 
 
@@ -36,7 +38,7 @@ def sweep(
     fixed: Mapping[str, Any] | None = None,
     years: int,
     burn_in: int = 0,
-    replicates: int = 1,
+    replicates: int = 100,
     seed: int | None = None,
     executor: Any = None,
 ) -> xr.Dataset:
@@ -59,7 +61,7 @@ def sweep(
         With a dimension for each swept parameter: ``mean_`` and ``sd_`` of ``catch_weight``,
         ``catch_numbers``, ``spawners`` and ``effort``, over all years and replicates together;
         ``cv_catch_weight``, ``mean_log_catch_weight``, ``closure_frequency`` and
-        ``shortfall_frequency``.
+        ``shortfall_frequency``. A `GridPolicy` adds ``outside_grid_frequency``.
     """
     experiment = Experiment(stock, years, burn_in, replicates, settle_seed(seed))
     if not isinstance(parameters, Mapping) or not parameters:
@@ -106,7 +108,7 @@ def compare_policies(
     *,
     years: int,
     burn_in: int = 0,
-    replicates: int = 1,
+    replicates: int = 100,
     seed: int | None = None,
     executor: Any = None,
 ) -> xr.Dataset:
@@ -184,6 +186,8 @@ def _score(
         spread = np.sqrt(np.maximum(mean_square - mean**2, 0))
         scores[f"sd_{name}"] = spread, label(f"SD of {what}", units)
     scores |= {name: (next(means), label(meaning)) for name, meaning in _MEAN_ONLY.items()}
+    if not any(isinstance(policy, GridPolicy) for policy in policies):
+        del scores["outside_grid_frequency"]
     with np.errstate(invalid="ignore"):
         variation = scores["sd_catch_weight"][0] / scores["mean_catch_weight"][0]
     scores["cv_catch_weight"] = variation, label("coefficient of variation of yield")
@@ -199,14 +203,23 @@ def _totals(experiment: Experiment, task: tuple[Sequence[Policy], range]) -> Flo
     policies, batch = task
     sums = np.zeros((2 * len(_WITH_SPREAD) + len(_MEAN_ONLY), len(policies) * len(batch)))
 
+    on_grids = [
+        (slice(position * len(batch), (position + 1) * len(batch)), policy)
+        for position, policy in enumerate(policies)
+        if isinstance(policy, GridPolicy)
+    ]
+
     def add(_year: int, outcome: Outcome) -> None:
         for position, name in enumerate(_WITH_SPREAD):
             values = getattr(outcome, name)
             sums[2 * position] += values
             sums[2 * position + 1] += values * values
-        sums[-3] += np.log1p(outcome.catch_weight)
-        sums[-2] += outcome.effort == 0
-        sums[-1] += outcome.shortfall > 0
+        logs, closures, shortfalls, off_grid = sums[-len(_MEAN_ONLY) :]
+        logs += np.log1p(outcome.catch_weight)
+        closures += outcome.effort == 0
+        shortfalls += outcome.shortfall > 0
+        for lanes, policy in on_grids:
+            off_grid[lanes] += policy._beyond_grid(outcome.numbers[:, lanes]).any(axis=0)
 
     decide = decide_together(policies, len(batch))
     experiment.run(decide, experiment.multipliers(batch), add, copies=len(policies))

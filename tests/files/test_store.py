@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import os
 from pathlib import Path
@@ -87,11 +86,10 @@ def assert_same(loaded, original):
         xr.testing.assert_identical(loaded, original)
         if isinstance(original, xr.Dataset):
             assert list(loaded.dtypes.items()) == list(original.dtypes.items())
-    elif isinstance(original, fo.PolicyOptimum):
-        for field in dataclasses.fields(original):
-            assert_same(getattr(loaded, field.name), getattr(original, field.name))
     else:
         assert loaded == original
+    if isinstance(original, fo.PolicyOptimum):
+        assert_same(loaded.path, original.path)
 
 
 def round_trip(item, path):

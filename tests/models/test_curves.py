@@ -113,3 +113,24 @@ def test_simulated_recruits_have_the_stated_distribution(corrected):
 def test_impossible_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        (lambda s: 4 * s / math.exp(s / 500), 500 * math.log(8)),
+        (lambda s: 4 * s / np.exp(s / 500), 500 * math.log(8)),
+        (lambda s: math.exp(3 + 0.5 * math.log(s)), 4 * math.exp(6)),
+        (lambda s: 1 / (1 / 400 + 1 / (4 * s)), 700),
+        (lambda s: 4 * s * (1 - s / 3000), 2625),
+    ],
+)
+def test_a_plain_function_may_fail_at_sizes_the_stock_never_has(function, expected):
+    curve = fo.CustomCurve(function)
+    assert curve.equilibrium_spawners(2) == pytest.approx(expected)
+    assert curve(0) == 0
+
+
+def test_a_plain_function_that_always_fails_says_how():
+    with pytest.raises(ValueError, match="This came from the recruitment function, called with"):
+        fo.CustomCurve(lambda s: math.log(-s)).equilibrium_spawners(2)

@@ -46,3 +46,11 @@ def test_the_wrong_stock_or_object_is_refused(solution):
         fo.quota(three_ages(), solution)
     with pytest.raises(TypeError, match="result of solve_sdp, got DataArray"):
         fo.GridPolicy(solution.effort)
+
+
+def test_a_comparison_counts_the_years_off_the_grid(solution):
+    policies = {"simple": fo.ConstantEffort(0.3), "grid": fo.GridPolicy(solution)}
+    run = {"years": 40, "replicates": 5, "seed": 1}
+    shares = fo.compare_policies(three_ages(), policies, **run).outside_grid_frequency
+    expected = fo.simulate(three_ages(), policies["grid"], **run).outside_grid.mean().item()
+    assert shares.values.tolist() == [0, expected]

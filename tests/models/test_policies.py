@@ -1,3 +1,4 @@
+import functools
 import math
 
 import numpy as np
@@ -84,6 +85,7 @@ def test_effort_beyond_the_limit_is_refused_or_recorded():
         (lambda numbers: numbers, "must return one finite number"),
         (0.4, "policy must be one of fishopt's.*got 0.4"),
         (fo.ConstantEffort, "made with its brackets"),
+        (fo.HockeyStick(0.4, 100), "HockeyStickRule"),
     ],
 )
 def test_a_faulty_policy_is_explained(policy, message):
@@ -98,3 +100,10 @@ def test_a_policy_function_cannot_change_the_stock():
 
     expected = fo.quota(three_ages(), fo.ConstantEffort(0.3)).catch_weight
     assert fo.quota(three_ages(), meddle).catch_weight == expected
+
+
+def test_an_argument_settled_by_partial_is_left_alone():
+    def rule(spawners, biomass):
+        return 0.4 if spawners > biomass else 0
+
+    assert fo.quota(three_ages(), functools.partial(rule, biomass=5), NUMBERS).effort == 0.4

@@ -1,7 +1,9 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 import fishopt as fo
 from tests.stocks import three_ages
@@ -55,3 +57,34 @@ def test_the_table_shows_the_schedules_in_use():
     assert table.index.tolist() == ["1", "2", "3+"]
     assert table.retention.tolist() == [0.5, 1, 1]
     assert "spawning_time" not in table
+
+
+@pytest.mark.parametrize(
+    "weight",
+    [
+        {3: 1.3, 1: 0.2, 2: 0.7},
+        pd.Series([1.3, 0.2, 0.7], pd.Index(["3+", "1", "2"], name="Age")),
+        xr.DataArray([1.3, 0.7, 0.2], {"age": [3.0, 2.0, 1.0]}),
+        pd.Series([0.2, 0.7, 1.3], [17, 4, 9]),
+        xr.DataArray([0.2, 0.7, 1.3]),
+    ],
+)
+def test_age_labels_are_heeded(weight):
+    assert three_ages(weight=weight) == three_ages()
+
+
+@pytest.mark.parametrize(
+    ("numbers", "message"),
+    [
+        (pd.Series({3: 500, 2: 300, 1: 10}), "look like ages out of order"),
+        ({0: 1, 1: 1, 2: 1}, r"labelled with ages \['0', '1', '2'\]"),
+        (np.ma.masked_equal([1, 9999, 1], 9999), "got nan at position 1"),
+        (1000, "each of the 3 ages, got one number: 1000"),
+        (np.ones((1, 3)), r"got shape \(1, 3\)"),
+    ],
+)
+def test_doubtful_numbers_at_age_are_refused(numbers, message):
+    with pytest.raises(ValueError, match=message):
+        fo.quota(three_ages(), fo.ConstantEffort(0.3), numbers)
+    with pytest.raises(ValueError, match=message):
+        three_ages(initial_numbers=numbers)

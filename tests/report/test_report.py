@@ -191,3 +191,17 @@ def test_plaice_goes_from_files_to_a_report(reference_data, tmp_path):
     policies = {"Fmsy": fo.ConstantEffort(fo.reference_points(stock).f_msy)}
     page = Page(fo.write_report(tmp_path / "a.html", stock, policies, fit=fit, curves=fit, **RUN))
     assert page.row("msy")[-1] == "82,011"
+
+
+def test_a_stock_that_nothing_limits_is_refused_in_words(case):
+    stock = case[0].replace(recruitment=fo.Ricker(1, -1e-5))
+    with pytest.raises(ValueError, match="no density dependence"):
+        Analysis(stock, case[1], [], fo.Management(), None, RUN)
+
+
+def test_a_lag_that_differs_from_the_fits_is_a_doubt(case):
+    stock, policies, fits = case
+    with pytest.warns(
+        fo.FishoptWarning, match="2 years later, but the stock's recruits arrive after 1"
+    ):
+        Analysis(stock.replace(recruitment_lag=1), policies, fits, fo.Management(), None, RUN)

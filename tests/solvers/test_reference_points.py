@@ -121,7 +121,7 @@ def test_fishing_at_fmsy_settles_at_msy_and_no_effort_does_better(curve, plus_gr
 
 @pytest.mark.parametrize("curve", ["ricker", "hockey_stick", "shepherd", "covariate", "function"])
 def test_a_small_stock_grows_below_fcrash_and_shrinks_above(curve):
-    stock = STOCK.replace(recruitment=CURVES[curve], initial_numbers=1e-6, **AWKWARD)
+    stock = STOCK.replace(recruitment=CURVES[curve], initial_numbers=[1e-6] * 8, **AWKWARD)
     crash = points_of(stock)["f_crash"]
     for share, sign in ((0.999, 1), (1.001, -1)):
         run = fo.simulate(stock, fo.ConstantEffort(share * crash), years=2, burn_in=100, seed=1)

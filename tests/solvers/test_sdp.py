@@ -187,3 +187,25 @@ def test_tables_equal_a_pandas_groupby(tmp_path):
     np.testing.assert_allclose(fo.quota_table(solution), expected)
     counts = rows.groupby(["effort", "young"]).size().unstack(fill_value=0)
     np.testing.assert_array_equal(fo.effort_frequencies(solution), counts)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"grid": [0, 0.01, 0.02], "horizon": 2}, "usually at or above the top of the grid, 0.02"),
+        ({"grid": [0, 5e3, 1e4], "horizon": 2}, "always far below the grid's second level, 5000"),
+        ({"discount": 0.05}, "For a discount rate of 5%, give discount=0.952"),
+    ],
+)
+def test_likely_slips_are_warned_of(options, message):
+    with pytest.warns(fo.FishoptWarning, match=message):
+        fo.solve_sdp(three_ages(), fo.Harvest(), **SMALL | options)
+
+
+def test_a_list_of_curves_has_equal_weights():
+    low, high = fo.Ricker(4, 0.2, sigma=0.4), fo.PowerCurve(2, 0.5)
+    listed, weighted = (
+        fo.solve_sdp(three_ages(), fo.Harvest(), curves=curves, horizon=4, **SMALL)
+        for curves in ([low, high, low], {low: 2, high: 1})
+    )
+    assert listed.equals(weighted)

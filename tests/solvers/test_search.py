@@ -134,3 +134,22 @@ def test_an_impossible_risk_limit_is_reported():
 def test_impossible_input_is_named(family, options, message):
     with pytest.raises(ValueError, match=message):
         fo.optimize_policy(three_ages(), family, fo.Harvest(), years=5, **options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"bounds": {"limit": (8, 9)}}, {"fixed": {"limit": 8}, "bounds": {"trigger": (0, 30)}}],
+)
+def test_a_hockey_sticks_limit_keeps_to_what_was_asked(options):
+    best = fo.optimize_policy(three_ages(), fo.HockeyStickRule, fo.LogHarvest(), **QUICK | options)
+    assert 8 <= best.policy.limit <= min(9, best.policy.trigger)
+
+
+def test_a_higher_hill_far_from_the_start_is_found():
+    def two_hills(effort):
+        return -abs(effort - 0.3) if effort < 6 else 1 - (effort - 9) ** 2 / 100
+
+    stock = three_ages(max_effort=12, recruitment=fo.BevertonHolt(1.5, 0.5))
+    options = {"years": 1, "replicates": 1, "fresh_replicates": 2}
+    best = fo.optimize_policy(stock, fo.ConstantEffort, two_hills, **options)
+    assert best.policy.effort == pytest.approx(9, abs=0.1)

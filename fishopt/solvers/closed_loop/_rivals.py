@@ -12,7 +12,8 @@ from scipy.special import ndtr
 
 from ... import _checks
 from ..._types import Floats, Integers
-from ...models.recruitment import CustomCurve, RecruitmentCurve
+from ...models.custom_curve import CustomCurve
+from ...models.recruitment import RecruitmentCurve
 from ...models.stock import Stock
 from .._draws import COVARIATE, MANAGEMENT, RECRUITMENT_ERROR, correlate, normals
 from .._projection import Recruit

@@ -60,6 +60,8 @@ def closed_loop(
     setting = Management() if management is None else management
     _checks.instance("management", setting, Management)
     rivals = None if curves is None else Rivals(curves, stock, experiment.seed)
+    if rivals is not None and experiment.replicates == 1:
+        _checks.warn("One replicate meets only one of the curves. Ask for many with replicates=.")
     log = Log(experiment, rule, _checks.flag("keep_numbers", keep_numbers))
     estimates, quotas = np.empty((2, experiment.years, experiment.replicates))
 

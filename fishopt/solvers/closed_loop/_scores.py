@@ -117,6 +117,11 @@ def msy_points(reference: Any) -> dict[str, float]:
             "reference must be a stock with a recruitment curve, its reference_points, or a "
             "dict with f_msy and spawners_msy"
         )
+    if math.isnan(points["f_msy"]):
+        raise ValueError(
+            "the reference has no MSY, as its recruitment has no density dependence. Choose "
+            "another curve, or give stand-ins as {'f_msy': ..., 'spawners_msy': ...}"
+        )
     if points["f_msy"] in (0, math.inf):
         raise ValueError(
             f"the reference's f_msy is {float(points['f_msy']):g}, so it has no Kobe quadrants. "

@@ -1,6 +1,6 @@
 """The public calls that fit and compare curves."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -62,25 +62,26 @@ def fit_recruitment(
     return RecruitmentFit(pairs, model, options)
 
 
-def compare_fits(fits: Iterable[RecruitmentFit]) -> pd.DataFrame:
-    """Rank fits to the same recruits by AICc, best first.
+def compare_fits(fits: Iterable[RecruitmentFit] | Mapping[str, RecruitmentFit]) -> pd.DataFrame:
+    """Rank fits to the same recruits by AICc, best first. A dict gives them names.
 
     ``weight`` is the Akaike weight: each fit's share of the support among those given.
     """
-    if isinstance(fits, dict):
-        fits = fits.values()
-    checked = [_checks.instance("each of fits", fit, RecruitmentFit) for fit in fits]
+    given = fits.values() if isinstance(fits, Mapping) else fits
+    checked = [_checks.instance("each of fits", fit, RecruitmentFit) for fit in given]
+    names = list(fits) if isinstance(fits, Mapping) else [fit_name(fit) for fit in checked]
     if not checked:
         raise ValueError("fits must hold at least one fit, got none")
     for fit in checked:
         if not np.array_equal(fit._pairs.recruits, checked[0]._pairs.recruits):
             raise ValueError(
-                f"AICc compares fits to the same recruits, but {_name(checked[0])} has "
-                f"{checked[0].n} and {_name(fit)} a different {fit.n}; drop incomplete rows first"
+                f"AICc compares fits to the same recruits, but {fit_name(checked[0])} has "
+                f"{checked[0].n} and {fit_name(fit)} a different {fit.n}. "
+                "Drop incomplete rows first."
             )
     table = pd.DataFrame(
         [(fit._counted, fit.r_squared, fit.see, fit.aicc) for fit in checked],
-        pd.Index([_name(fit) for fit in checked], name="model"),
+        pd.Index(names, name="model"),
         ["parameters", "r_squared", "see", "aicc"],
     )
     table["delta_aicc"] = table.aicc - table.aicc.min()
@@ -91,6 +92,7 @@ def compare_fits(fits: Iterable[RecruitmentFit]) -> pd.DataFrame:
     return table.sort_values("aicc", key=lambda aicc: aicc.round(6), kind="stable")
 
 
-def _name(fit: RecruitmentFit) -> str:
+def fit_name(fit: RecruitmentFit) -> str:
+    """The model and its extras, as in "ricker + warming"."""
     extras = ["autocorrelation"] * fit._options["autocorrelation"]
     return " + ".join([fit.model, *fit._pairs.covariates, *extras])

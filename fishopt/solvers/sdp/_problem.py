@@ -53,11 +53,12 @@ class Problem:
         by_lane = self.order.transpose(*range(young - 1, -1, -1), *range(young, len(levels)))
         places = by_lane.reshape(-1, old_states)[:, in_lane].swapaxes(0, 1)
         self.rewards = self._rewards(objective)
+        self._weights = self._recruit_weights(curves)
         self._arrays = (
             np.array(self.shape),
             *self._young_moves(),
             *self._old_moves(),
-            self._recruit_weights(curves),
+            self._weights,
             self.rewards,
             np.ascontiguousarray(places).reshape(self.batches, -1),
         )
@@ -73,6 +74,11 @@ class Problem:
         for helper in helpers:
             helper.result()
         return new_value, choice
+
+    def recruit_chances(self) -> Floats:
+        """The chance of each level of recruits, along the last axis, at the lowest effort."""
+        weights = self._weights[:, 0]
+        return weights / weights.sum(axis=-1, keepdims=True)
 
     def _parents_per_fish(self) -> Floats:
         """What one fish adds to the parents of next year's recruits, by (effort or one, age)."""

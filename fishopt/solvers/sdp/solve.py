@@ -1,5 +1,6 @@
 """The public call: check the inputs, solve, and label the answer."""
 
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike
 from ... import _checks
 from ..._results import label, provenance
 from ..._types import Floats
+from ...models.custom_curve import CustomCurve
 from ...models.objectives import Objective, as_objective
 from ...models.policies import ConstantEffort, as_policy
-from ...models.recruitment import CustomCurve, RecruitmentCurve
+from ...models.recruitment import RecruitmentCurve
 from ...models.stock import Stock
 from .._projection import check_can_project
 from ..equilibrium import stock_labels
@@ -30,7 +32,7 @@ def solve_sdp(
     efforts: ArrayLike,
     horizon: int | None = None,
     discount: float = 1.0,
-    curves: Mapping[Any, float] | None = None,
+    curves: Any = None,
     tolerance: float = 1e-10,
     max_iterations: int = 10_000,
 ) -> xr.Dataset:
@@ -50,7 +52,8 @@ def solve_sdp(
         discounted total for ever or, at ``discount=1``, the long-run average.
     curves
         ``{curve: weight}`` in place of the stock's own curve. Each year's recruits are then
-        expected from one of them, picked in proportion to the weights.
+        expected from one of them, picked in proportion to the weights. A list gives equal
+        weights, and a fit stands for its curve.
     tolerance, max_iterations
         Without a horizon, stop when the error in the values (or the average) is below
         `tolerance` times the largest one-year reward. Stopping short of that gives a warning.
@@ -73,7 +76,7 @@ def solve_sdp(
     levels = _levels(stock, grid)
     choices = _checks.increasing("efforts", efforts, minimum=0)
     as_policy(ConstantEffort(choices[-1]), stock)
-    discount = _checks.number("discount", discount, above=0, maximum=1)
+    discount = _checks.discount(discount)
     tolerance = _checks.number("tolerance", tolerance, above=0)
     most_steps = _checks.whole("max_iterations", max_iterations, minimum=1)
     years = None if horizon is None else _checks.whole("horizon", horizon, minimum=1)
@@ -88,7 +91,7 @@ def solve_sdp(
     else:
         answer = _iteration.long_run_average(problem, tolerance, most_steps)
 
-    cautions = _approximations(stock, rivals)
+    cautions = _approximations(stock, rivals) + _grid_misfits(problem)
     if years is None and not answer.report["converged"]:
         cautions.append(
             f"The values had not converged after {most_steps:,} iterations, and may be out by "
@@ -111,20 +114,21 @@ def solve_sdp(
     return _labelled(problem, goal, answer, attributes)
 
 
-def _weighted_curves(
-    stock: Stock, curves: Mapping[Any, float] | None
-) -> dict[RecruitmentCurve, float]:
+def _weighted_curves(stock: Stock, curves: Any) -> dict[RecruitmentCurve, float]:
     if curves is None:
         return {stock._curve: 1.0}
+    if isinstance(curves, list | tuple):
+        curves = Counter(curves)
     if not isinstance(curves, Mapping):
-        raise TypeError(f"curves must be like {{curve: weight}}, got {curves!r}")
+        raise TypeError(f"curves must be a list, or like {{curve: weight}}, got {curves!r}")
     weights = _checks.numbers("the weights in curves", list(curves.values()), minimum=0)
     if not weights.any():
         raise ValueError(f"curves needs a weight above 0, got {weights.tolist()}")
-    return {
-        curve if isinstance(curve, RecruitmentCurve) else CustomCurve(curve): float(share)
-        for curve, share in zip(curves, weights / weights.sum(), strict=True)
-    }
+    shares: dict[RecruitmentCurve, float] = defaultdict(float)
+    for given, share in zip(curves, weights / weights.sum(), strict=True):
+        curve = getattr(given, "curve", given)
+        shares[curve if isinstance(curve, RecruitmentCurve) else CustomCurve(curve)] += float(share)
+    return shares
 
 
 def _levels(stock: Stock, grid: Any) -> list[Floats]:
@@ -163,6 +167,18 @@ def _approximations(stock: Stock, curves: Mapping[RecruitmentCurve, float]) -> l
             "autocorrelation as 0. Simulate the policy on the stock itself to judge it."
         )
     return found
+
+
+def _grid_misfits(problem: Problem) -> list[str]:
+    """A grid in the wrong units gives an answer that looks like any other."""
+    levels, chances = problem.levels[0], problem.recruit_chances()
+    if chances[..., -1].mean() > 0.75:
+        fault = f"usually at or above the top of the grid, {levels[-1]:g}"
+    elif chances[..., 0].min() > 0.95:
+        fault = f"always far below the grid's second level, {levels[1]:g}"
+    else:
+        return []
+    return [f"Recruits are {fault}. The grid must be in the stock's own units, and suit its size."]
 
 
 def _remarks(problem: Problem, answer: _iteration.Answer, horizon: int | None) -> list[str]:

@@ -1,7 +1,7 @@
 """The default search: hold the random years still, so that the objective is an ordinary function.
 
-A coarse scan picks the hill, and sequential quadratic programming climbs it. The points needed
-for one gradient run side by side.
+A coarse scan picks the best hill near the start, and any higher one further off. Sequential
+quadratic programming climbs them. The points needed for one gradient run side by side.
 """
 
 from functools import cache
@@ -19,6 +19,7 @@ _SCAN_REPLICATES = 128
 _SCAN_REACH = 3
 # Wide enough to span the small kinks that closures and the effort limit leave in the average.
 _DIFFERENCE = 2e-3
+_RISK_SLACK = 1e-3
 
 
 def search(judge: Judge, space: Space, replicates: range, most_steps: int) -> Trail:
@@ -46,38 +47,57 @@ def search(judge: Judge, space: Space, replicates: range, most_steps: int) -> Tr
         high, low = np.split(measure(np.vstack([above, below])), 2)
         return (high - low).T / np.diag(above - below)
 
-    candidates = _scan_points(space)
-    rewards, margins = measure(candidates, multipliers[:, :_SCAN_REPLICATES]).T
-    start = candidates[np.lexsort((rewards, np.minimum(margins, 0)))[-1]]
-    # A hundredth of the scan's range of rewards is a typical gain from one large step.
-    scale = 0.01 * np.ptp(rewards) or 1.0
-    steps = [
-        Step(candidates[0], at(*candidates[0])[0], "start"),
-        Step(start, at(*start)[0], "scan"),
-    ]
-    within_risk = {"type": "ineq", "fun": lambda x: at(*x)[1], "jac": lambda x: slopes(*x)[1]}
-    found = minimize(
-        lambda x: -at(*x)[0] / scale,
-        start,
-        jac=lambda x: -slopes(*x)[0] / scale,
-        method="SLSQP",
-        bounds=list(zip(space.lower, space.upper, strict=True)),
-        constraints=[within_risk] if judge.risk else [],
-        callback=lambda x: steps.append(Step(x.copy(), at(*x)[0], "climb")),
-        options={"maxiter": most_steps, "ftol": 1e-3 if judge.risk else 1e-5},
+    def merit(step: Step) -> tuple[float, float]:
+        return min(at(*step.point)[1] + _RISK_SLACK, 0), step.value
+
+    def climb(start: Floats, scale: float) -> Trail:
+        steps = [Step(start, at(*start)[0], "scan")]
+        within_risk = {"type": "ineq", "fun": lambda x: at(*x)[1], "jac": lambda x: slopes(*x)[1]}
+        found = minimize(
+            lambda x: -at(*x)[0] / scale,
+            start,
+            jac=lambda x: -slopes(*x)[0] / scale,
+            method="SLSQP",
+            bounds=list(zip(space.lower, space.upper, strict=True)),
+            constraints=[within_risk] if judge.risk else [],
+            callback=lambda x: steps.append(Step(x.copy(), at(*x)[0], "climb")),
+            options={"maxiter": most_steps, "ftol": 1e-3 if judge.risk else 1e-5},
+        )
+        steps.append(Step(found.x, at(*found.x)[0], "climb"))
+        if (best := max(steps, key=merit)).value != steps[-1].value:
+            steps.append(best)
+        if merit(best)[0] < 0:
+            return Trail(steps, "no policy was found that meets the risk limit")
+        return Trail(steps, None if found.success else str(found.message).lower())
+
+    near, far = _scan_points(space)
+    points = np.vstack([near, far])
+    rewards, margins = measure(points, multipliers[:, :_SCAN_REPLICATES]).T
+    ranked = np.lexsort((rewards, np.minimum(margins, 0)))[::-1]
+    # A hundredth of the range of rewards nearby is a typical gain from one large step.
+    scale = 0.01 * np.ptp(rewards[: len(near)]) or 1.0
+    starts = dict.fromkeys([ranked[ranked < len(near)][0], ranked[0]])
+    trails = [climb(points[each], scale) for each in starts]
+    trail = trails[0]
+    if len(trails) > 1:  # A jumpy rule can fit the luck of one set of years, so judge on another.
+        others = judge.experiment.multipliers(
+            range(replicates.stop, replicates.stop + len(replicates))
+        )
+        values = measure(np.array([each.steps[-1].point for each in trails]), others)[:, 0]
+        ranks = [
+            (merit(each.steps[-1])[0], value) for each, value in zip(trails, values, strict=True)
+        ]
+        trail = trails[ranks.index(max(ranks))]
+    return Trail([Step(near[0], at(*near[0])[0], "start"), *trail.steps], trail.stopped_short)
+
+
+def _scan_points(space: Space) -> tuple[Floats, Floats]:
+    """Two Latin hypercubes: the start and its surroundings, and, more thinly, all the bounds."""
+    count, shuffle = (
+        _SCAN_POINTS_PER_PARAMETER * len(space.names),
+        np.random.default_rng(0).permuted,
     )
-    steps.append(Step(found.x, at(*found.x)[0], "climb"))
-    best = max(steps, key=lambda step: (min(at(*step.point)[1] + 1e-3, 0), step.value))
-    if best.value != steps[-1].value:
-        steps.append(best)
-    if at(*best.point)[1] < -1e-3:
-        return Trail(steps, "no policy was found that meets the risk limit")
-    return Trail(steps, None if found.success else str(found.message).lower())
-
-
-def _scan_points(space: Space) -> Floats:
-    """The start, and a Latin hypercube around it."""
-    count, size = _SCAN_POINTS_PER_PARAMETER * len(space.names), len(space.names)
     low, high = np.maximum(space.lower, -_SCAN_REACH), np.minimum(space.upper, _SCAN_REACH)
-    columns = np.random.default_rng(0).permuted(np.linspace(low, high, count), axis=0)
-    return np.vstack([np.zeros(size), columns])
+    near = np.vstack([np.zeros(len(low)), shuffle(np.linspace(low, high, count), axis=0)])
+    spread = np.linspace(np.arcsinh(space.lower), np.arcsinh(space.upper), count)
+    return near, np.clip(np.sinh(shuffle(spread, axis=0)), space.lower, space.upper)

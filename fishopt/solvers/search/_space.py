@@ -60,6 +60,8 @@ class Space:
             )
         ranges = _STANDARD_RANGES[family](_Landmarks(stock, fixed), fixed) if unbounded else {}
         ranges |= {name: _within(name, bounds[name], ranges.get(name)) for name in bounds}
+        if family is policies.HockeyStickRule:
+            _keep_trigger_above_limit(ranges, fixed)
         self.start, self.scale, self.low, self.high = np.array([ranges[n] for n in self.names]).T
         self.lower = (self.low - self.start) / self.scale
         self.upper = (self.high - self.start) / self.scale
@@ -96,6 +98,21 @@ def _within(name: str, bounds: Any, usual: _Range | None) -> _Range:
     low, high = limits
     start = usual.start if usual and low <= usual.start <= high else (low + high) / 2
     return _Range(start, min((high - low) / 2, usual.scale if usual else math.inf), low, high)
+
+
+def _keep_trigger_above_limit(ranges: dict[str, _Range], fixed: Mapping[str, Any]) -> None:
+    """Narrow the ranges, so that lowering the limit to the trigger never breaks its bounds."""
+    floor = float(fixed["limit"]) if "limit" in fixed else ranges["limit"].low
+    ceiling = float(fixed["trigger"]) if "trigger" in fixed else ranges["trigger"].high
+    if ceiling <= floor:
+        raise ValueError(
+            f"trigger must be able to exceed limit, but trigger is at most {ceiling:g} "
+            f"and limit at least {floor:g}"
+        )
+    for name in {"trigger", "limit"} & set(ranges):
+        start, scale, low, high = ranges[name]
+        low, high = max(low, floor), min(high, ceiling)
+        ranges[name] = _Range(min(max(start, low), high), scale, low, high)
 
 
 class _Landmarks:

@@ -44,6 +44,16 @@ class PolicyOptimum:
     notes: tuple[str, ...]
     path: xr.Dataset
 
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, PolicyOptimum)
+            and vars(self) | {"path": None} == vars(other) | {"path": None}
+            and self.path.equals(other.path)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.policy)
+
     def __repr__(self) -> str:
         found = ", ".join(f"{name} = {value:.3g}" for name, value in self.parameters.items())
         lines = [f"{found}: value {self.value:.4g}, standard error {self.standard_error:.2g}"]

@@ -51,7 +51,7 @@ class Judge:
     risk: RiskLimit | None
 
     def __post_init__(self) -> None:
-        _checks.store(self, discount=_checks.number("discount", self.discount, above=0, maximum=1))
+        _checks.store(self, discount=_checks.discount(self.discount))
         if self.risk is not None:
             _checks.instance("risk", self.risk, RiskLimit)
 

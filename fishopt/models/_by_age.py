@@ -1,0 +1,53 @@
+"""Put values in order of age, heeding any labels that they come with."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._types import Floats, Integers
+
+
+def at_age(name: str, values: Any, ages: Integers, *, maximum: float, broadcast: bool) -> Floats:
+    """One number for each age. With `broadcast`, a single number stands for them all."""
+    array = _checks.numbers(name, _in_age_order(name, values, ages), minimum=0, maximum=maximum)
+    if array.ndim == 0 and (broadcast or ages.size == 1):
+        return np.full(ages.size, array)
+    if array.shape != ages.shape:
+        given = {0: "one number", 1: str(array.size)}.get(array.ndim, f"shape {array.shape}")
+        raise ValueError(
+            f"{name} must have one value for each of the {ages.size} ages, "
+            f"got {given}: {array.tolist()}"
+        )
+    return array
+
+
+def _in_age_order(name: str, values: Any, ages: Integers) -> Any:
+    if isinstance(values, Mapping):
+        labels, listed, is_by_age = list(values), list(values.values()), True
+    elif getattr(values, "ndim", 0) == 1 and (index := _index(values)) is not None:
+        labels, listed = list(index), list(np.asarray(values))
+        is_by_age = str(index.name).strip().casefold() in ("age", "ages")
+    else:
+        return values
+    keys = [str(each).strip().removesuffix("+").removesuffix(".0") for each in labels]
+    wanted = [str(age) for age in ages]
+    are_the_ages = sorted(keys) == sorted(wanted)
+    if is_by_age and not are_the_ages:
+        raise ValueError(f"{name} is labelled with ages {keys}, but the stock has {ages.tolist()}")
+    if is_by_age:
+        return [listed[keys.index(age)] for age in wanted]
+    if are_the_ages and keys != wanted:  # They may be ages, or the row numbers of a sorted table.
+        raise ValueError(
+            f"{name} has labels {keys}, which look like ages out of order. If they are, add "
+            ".sort_index(); if not, add .to_numpy()"
+        )
+    return values
+
+
+def _index(values: Any) -> Any:
+    """The labels of a pandas Series or an xarray DataArray."""
+    if hasattr(values, "dims"):
+        return values.indexes.get(values.dims[0])
+    return getattr(values, "index", None)
