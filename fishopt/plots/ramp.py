@@ -35,7 +35,7 @@ def steps(found: xr.Dataset, state: str, *, simulations: int | None = None) -> F
             tried.plot(points["simulation"], points, linestyle="none", label=name, **look)
     tried.step(shown["simulation"], shown["best_so_far"], where="post", color=GREY, label="best")
     tried.set(xlabel="Simulation", ylabel="Objective", title="Policies tried")
-    tried.legend(frameon=False)
+    tried.legend()  # Framed, or its markers would pass for policies.
 
     names = [as_text(name).replace("_", " ") for name in found["state"].values]
     fit.barh(names, found["r_squared"].isel(iteration=0), color=COLOURS[0])

@@ -58,10 +58,6 @@ def entries_from(table: pd.DataFrame) -> tuple[Entry, ...]:
         for column in ("source", "note")
     ]
     keys = [Key(*cells) for cells in zip(*parts, strict=True)]
-    # A role has no number, and a NaN would make equal streams compare unequal.
-    values = [
-        0.0 if key.parameter == "managed_as" else v for key, v in zip(keys, values, strict=True)
-    ]
     return tuple(Entry(*cells) for cells in zip(keys, values, *remarks, strict=True))
 
 

@@ -71,7 +71,7 @@ PARAMETERS = {
         "temperature_sd detritus_sd invertebrates_sd speed_cv growth_cv anglers_cv",
         Parameter(False),
     ),
-    "managed_as": Parameter(True, targets=ROLES),
+    "managed_as": Parameter(True, minimum=1, maximum=1, targets=ROLES),
     "predation": Parameter(True, maximum=1, targets=FOODS, targets_species=True),
     "aggression": Parameter(True, maximum=1, targets_species=True),
     "catchability": Parameter(True, maximum=1, targets=FISHERS),

@@ -44,13 +44,15 @@ class Stream:
     def _hold(self, entries: Iterable[Entry]) -> None:
         _checks.store(self, _entries=tuple(entries))
         check_version(self._entries)
-        seen = set()
+        seen: dict[Key, float] = {}
         for entry in self._entries:
             check_key(entry.key, self._classes)
             check_value(entry)
             if entry.key in seen:
-                raise ValueError(f"{entry.key} is given twice")
-            seen.add(entry.key)
+                raise ValueError(
+                    f"{entry.key} is given twice, as {seen[entry.key]:g} and {entry.value:g}"
+                )
+            seen[entry.key] = entry.value
         readiness = self._values["spawning_readiness"]
         for (species, _), ready in zip(self._classes, readiness, strict=True):
             if ready and (species, 0) not in self._classes:
@@ -66,7 +68,6 @@ class Stream:
         """The description, as a new table that can be edited and given back to `Stream`."""
         rows = [(*entry.key, *entry[1:]) for entry in self._entries]
         table = pd.DataFrame(rows, columns=[*Key._fields, *Entry._fields[1:]])
-        table.loc[table["parameter"] == "managed_as", "value"] = np.nan
         return table.astype({"age": "Int64", "target_age": "Int64"})
 
     def value(self, parameter: str, **where: Any) -> float:

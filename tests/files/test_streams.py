@@ -30,7 +30,11 @@ def test_files_read_back_however_they_were_saved(form, encoding):
     xr.testing.assert_equal(read_decisions(as_file(FRAME, encoding, **form)), TABLE_8)
 
 
-def test_a_workbook_holds_both(tmp_path):
+def test_blank_lines_between_groups_of_rows_lose_nothing():
+    assert read(as_file(CREEK.table).replace(b"\nmanaged_as", b"\n\nmanaged_as")) == CREEK
+
+
+def test_workbooks_are_read(tmp_path):
     CREEK.table.to_excel(tmp_path / "mine.xlsx", sheet_name="stream", index=False)
     assert read(tmp_path / "mine.xlsx", sheet="stream") == CREEK
     FRAME.to_excel(tmp_path / "rules.xlsx", index=False)

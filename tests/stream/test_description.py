@@ -64,10 +64,9 @@ def test_another_stream_needs_no_code():
     table = CREEK.table
     kept = ["trout", "chubs", "detritus", "invertebrates"]
     gone = [name for name in CREEK.species if name not in kept]
-    ages_gone = (table["species"].isin(gone) | table["target"].isin(gone)) & (
-        table["parameter"] != "managed_as"
+    small = table[~table["species"].isin(gone) & ~table["target"].isin(gone)].replace(
+        "chubs", "creek dace"
     )
-    small = table[~ages_gone & ~table["species"].isin(gone)].replace("chubs", "creek dace")
     year = simulate(Stream(small), TABLE_8)
     assert year.species.values.tolist() == ["trout", "creek dace"]
     assert year.final_diversity == pytest.approx(0, abs=1e-6)
