@@ -65,7 +65,8 @@ def bellman_step(
     for age in range(young):
         size *= max(counts[age], counts[age + 1])
     table, spare, scratch = np.zeros(size), np.zeros(size), np.empty(value.shape[2])
-    averaged = np.zeros((1 << old, value.shape[2], lanes))
+    # It is written down its columns, which thrashes the cache if a row is a power of two long.
+    averaged = np.zeros((1 << old, value.shape[2], lanes | 8))
     corners, held = np.empty((1 << old, lanes), np.int64), np.empty((1 << old, lanes), np.int64)
     shares = np.empty((1 << old, lanes))
     best, best_effort = np.empty(rewards.shape[2]), np.empty(rewards.shape[2], np.int32)
@@ -157,7 +158,15 @@ def _average_over_recruits(
                 continue
             for at in range(uint64(size)):
                 scratch[at] = 0.0
-            for level in range(weights.shape[1]):
+            spare = weights.shape[1] % 4
+            for level in range(spare, weights.shape[1], 4):  # Four at once saves loads and stores.
+                w0, w1 = weights[lane, level], weights[lane, level + 1]
+                w2, w3 = weights[lane, level + 2], weights[lane, level + 3]
+                for at in range(uint64(size)):
+                    scratch[at] += (
+                        w0 * value[corner, level, at] + w1 * value[corner, level + 1, at]
+                    ) + (w2 * value[corner, level + 2, at] + w3 * value[corner, level + 3, at])
+            for level in range(spare):
                 weight = weights[lane, level]
                 for at in range(uint64(size)):
                     scratch[at] += weight * value[corner, level, at]
