@@ -187,9 +187,10 @@ def quota_tables() -> Comparison:
         "Tables 5 to 14: quotas (millions of fish) and efforts over the grid",
         pd.DataFrame(rows).T,
         "for HR5L4 (Table 8), a mean absolute gap under 0.7.",
-        "The printed tables for HR2L4, HR3L4, HR4L4 and F15E4 are erratic: Table 5 closes the "
-        "fishery at 16 and 20 million adults but not at 18. The report blames its coarse efforts, "
-        "but an exact solution on the same efforts has no such closures.",
+        "The printed tables for HR2L4, HR3L4, HR4L4 and F15E4 are erratic: with 8 million "
+        "juveniles, Table 5 closes the fishery at 16 and 20 million adults but not at 18. The "
+        "report blames its coarse efforts, but an exact solution on the same efforts has no such "
+        "closures.",
     )
 
 

@@ -294,9 +294,11 @@ def table_15() -> Comparison:
     cases = {f"weights {row}": {"objective": dict(each)} for row, each in weights.iterrows()}
     found = stream.scenarios(rich_creek(), cases, **limits(), **_QUICK)["objective"].to_series()
     totals = table[["total_utility", "final_diversity", "commercial_catch", "angler_days"]]
+    printed, summed = table["objective"].values, (weights.values * totals.values).sum(axis=1)
     columns = {
-        "published": table["objective"].values,
-        "from his totals": (weights.values * totals.values).sum(axis=1),
+        "published": printed,
+        "from his totals": summed,
+        "gap between those (%)": 100 * (printed / summed - 1),
         "ours": found,
     }
     return Comparison(
