@@ -29,10 +29,17 @@ def run_and_ask(path, expression, *, before=""):
     return json.loads(book.cells[-1].outputs[0].text)
 
 
+def count_explorers(path):
+    """How many panels of controls a notebook's code makes."""
+    cells = json.loads(path.read_bytes())["cells"]
+    code = "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return code.count("widgets.explore(") + code.count("questionnaire.ask(")
+
+
 def explorers():
     from fishopt.widgets import Explorer
 
-    return [each for each in gc.get_objects() if type(each) is Explorer]
+    return [each for each in gc.get_objects() if issubclass(type(each), Explorer)]
 
 
 def settings_at_the_ends(explorer):

@@ -60,6 +60,7 @@ class Explorer(ipywidgets.VBox):
             rows.append(ipywidgets.Button(description=button, layout={"width": "20em"}))
             rows[-1].on_click(self._run_slow_work)
         super().__init__([*rows, self.message, self.image])
+        self.add_class("fishopt-explorer")
 
     def settings(self) -> dict[str, Any]:
         """The value of each control."""

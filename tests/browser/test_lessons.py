@@ -1,0 +1,128 @@
+"""Step through each lesson as a student does. FISHOPT_SCREENSHOTS names a folder for pictures."""
+
+import os
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import fishopt as fo
+from tests.notebooks import EXTRAS, LESSONS, ROOT, count_explorers
+
+FAULTS = (
+    '.fishopt-error, [data-mime-type="application/vnd.jupyter.stderr"], '
+    ".jupyter-widgets-error-widget, mjx-merror"
+)
+NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+
+
+@pytest.fixture
+def run_lesson(lab, page):
+    def run(name):
+        page.goto(f"{lab.url}/lab/tree/{name}?reset&token={lab.token}")
+        page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
+        run_all_cells(page)
+
+    yield run
+    page.evaluate(f"{NOTEBOOK}?.sessionContext?.shutdown()")
+
+
+def run_all_cells(page):
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    assert page.locator(FAULTS).all_inner_texts() == []
+
+
+def photograph(element, name):
+    if folder := os.environ.get("FISHOPT_SCREENSHOTS"):
+        element.screenshot(path=Path(folder) / f"{name}.png")
+
+
+def move_there_and_back(panel, control):
+    """To the far end, and back again so that it cannot mask the next control."""
+    if (menu := control.locator("select")).count():
+        last = menu.locator("option").count() - 1
+        expect_redraw(panel, lambda: menu.select_option(index=last))
+        expect_redraw(panel, lambda: menu.select_option(index=0))
+        return
+    handle, readout = control.locator(".noUi-handle"), control.locator(".widget-readout")
+    low, now, high = (float(handle.get_attribute(f"aria-value{x}")) for x in ("min", "now", "max"))
+    shown = readout.inner_text()
+    expect_redraw(
+        panel, lambda: press_until_heard(handle, "End" if high - now > now - low else "Home")
+    )
+    expect_redraw(panel, lambda: (readout.fill(shown), readout.press("Enter")))
+
+
+def press_until_heard(handle, key):
+    """Just after a click, JupyterLab may take the focus back before the key arrives."""
+    before = handle.get_attribute("aria-valuenow")
+    for _ in range(20):
+        handle.press(key)
+        if handle.get_attribute("aria-valuenow") != before:
+            return
+        handle.page.wait_for_timeout(100)
+
+
+def expect_redraw(panel, action):
+    """The picture is replaced, there is still only one, and no error is shown."""
+    image = panel.locator("img")
+    before = image.get_attribute("src")
+    action()
+    for button in panel.locator(":scope > button").all():
+        button.click()
+    expect(image).not_to_have_attribute("src", before or "")
+    expect(image).to_be_visible()
+    assert panel.locator(FAULTS).all_inner_texts() == []
+
+
+def test_the_server_wants_its_token_and_opens_on_the_first_lesson(lab, page):
+    assert page.request.get(f"{lab.url}/api/contents").status == 403
+    page.goto(f"{lab.url}/?token={lab.token}")
+    expect(page.get_by_role("heading", name="00 · Start here")).to_be_visible()
+
+
+@pytest.mark.parametrize("path", LESSONS + EXTRAS, ids=lambda path: path.stem)
+def test_a_lesson_runs_and_every_control_changes_its_figure(path, run_lesson, page):
+    run_lesson(path.relative_to(ROOT / "notebooks").as_posix())
+    panels = page.locator(".fishopt-explorer")
+    expect(panels).to_have_count(count_explorers(path))
+    assert page.locator(".jp-RenderedImage img").count() > 0
+    for number, panel in enumerate(panels.all()):
+        photograph(panel, f"{path.stem}_{number}")
+        for tab in panel.get_by_role("tab").all() or [None]:
+            if tab:
+                tab.click()
+            for control in panel.locator(".widget-slider:visible, .widget-dropdown:visible").all():
+                move_there_and_back(panel, control)
+    assert page.locator(FAULTS).all_inner_texts() == []
+
+
+def test_the_questionnaire_saves_a_students_answers(lab, run_lesson, page):
+    run_lesson("07_utility_elicitation.ipynb")
+    form = page.locator(".fishopt-explorer", has_text="Save my answers")
+    expect_redraw(form, lambda: press_until_heard(form.locator(".noUi-handle").first, "ArrowRight"))
+    form.get_by_placeholder("or a nickname").fill("=<b>synthetic</b>")
+    form.get_by_role("button", name="Save my answers").click()
+    expect(form).to_contain_text("Saved as")
+    photograph(form, "questionnaire_saved")
+    (saved,) = (lab.folder / "answers").iterdir()
+    (row,) = fo.files.answers.read(saved).reset_index().to_dict("records")
+    assert (row["name"], row["sure_inches"]) == ("=<b>synthetic</b>", pytest.approx(11.1))
+
+
+def test_an_uploaded_file_is_analysed(run_lesson, page, tmp_path):
+    run_lesson("10_your_own_stock.ipynb")
+    table = fo.read_table(fo.files.examples.path("synthetic_recruitment.csv")).iloc[:27]
+    table.to_csv(tmp_path / "mine.csv", sep=";", decimal=",", index=False, encoding="utf-16")
+    with page.expect_file_chooser() as chooser:
+        page.locator("button.widget-upload").first.click()
+    chooser.value.set_files(tmp_path / "mine.csv")
+    status = page.get_by_text("Using mine.csv")
+    expect(status).to_be_visible()
+    notebook = page.locator(".jp-Notebook")
+    before = notebook.get_by_text("of the unfished level.").last.inner_text()
+    page.locator(".jp-Cell", has=status).locator("xpath=following-sibling::*[1]").click()
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-below')")
+    assert page.locator(FAULTS).all_inner_texts() == []
+    expect(notebook).to_contain_text("Reading mine.csv and")
+    assert notebook.get_by_text("of the unfished level.").last.inner_text() != before
