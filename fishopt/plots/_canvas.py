@@ -4,6 +4,7 @@ import io
 from typing import Any
 
 import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ._ticks import space_out_long_numbers
@@ -42,7 +43,8 @@ def to_png(figure: Figure) -> bytes:
     """The figure as a PNG image."""
     space_out_long_numbers(figure)
     image = io.BytesIO()
-    figure.savefig(image, format="png", metadata={"Software": None})
+    # savefig would draw the figure twice, which is a third of a slider's wait.
+    FigureCanvasAgg(figure).print_png(image, metadata={"Software": None})
     return image.getvalue()
 
 
