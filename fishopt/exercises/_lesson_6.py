@@ -22,7 +22,7 @@ def _chases_per_hour(arrival: dict[str, float], service: dict[str, float]) -> fl
 def _speed_at_the_peak() -> float:
     speeds = np.linspace(0.001, 0.1, 991)
     queue = consumer_queue("consumer 1", speed=xr.DataArray(speeds, {"speed": speeds}))
-    return float(queue["idle"].sel(priority=_FEEDING).idxmax())
+    return float(queue["idle"].sel(priority=_FEEDING).to_series().idxmax())
 
 
 def _half_saturation_density() -> float:

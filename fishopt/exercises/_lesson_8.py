@@ -9,7 +9,7 @@ from ._check import Exercise
 
 def _worst_stage() -> float:
     utility = stream.simulate(rich_creek(), rich_creek_decisions("utility"))["utility"]
-    return utility.where(utility > 0).idxmin().item()
+    return float(utility.where(utility > 0).to_series().idxmin())
 
 
 def _first_pond_harvest(growth: float) -> float:

@@ -69,10 +69,10 @@ class Problem:
         table = value.reshape(-1, self.shape[0], math.prod(self.shape[1 : self.young + 1]))
         arguments = (table, *self._arrays, new_value, choice)
         mine, *others = (np.arange(first, self.batches, threads) for first in range(threads))
-        helpers = [pool.submit(bellman_step, batches, *arguments) for batches in others]
+        running = [pool.submit(bellman_step, batches, *arguments) for batches in others]
         bellman_step(mine, *arguments)
-        for helper in helpers:
-            helper.result()
+        for share in running:
+            share.result()
         return new_value, choice
 
     def recruit_chances(self) -> Floats:
