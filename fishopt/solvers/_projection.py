@@ -46,9 +46,9 @@ class Experiment:
         """The arguments, for a result's record of what made it."""
         return {name: value for name, value in vars(self).items() if name != "start"}
 
-    def batches(self) -> list[range]:
-        """The replicates in batches that do not depend on the number of threads."""
-        return [range(self.replicates)[at : at + LANES] for at in range(0, self.replicates, LANES)]
+    def batches(self, size: int = LANES) -> list[range]:
+        """The replicates in batches. Sums over them are repeatable only if `size` is fixed."""
+        return [range(self.replicates)[at : at + size] for at in range(0, self.replicates, size)]
 
     def multipliers(self, replicates: range) -> Floats:
         """The luck of these replicates, by (year, replicate), burn-in included."""

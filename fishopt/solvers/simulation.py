@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._memory import check_fits
-from .._parallel import run_tasks
+from .._parallel import run_tasks, thread_count
 from .._results import label, provenance, settle_seed
 from ..models.grid_policy import GridPolicy
 from ..models.policies import Policy, as_policy
 from ..models.state import Outcome, State
 from ..models.stock import Stock
-from ._projection import Experiment, fish
+from ._projection import LANES, Experiment, fish
 from .equilibrium import stock_labels
 
 _YEARLY = ("catch_numbers", "catch_weight", "effort", "shortfall", "spawners", "biomass")
+_LARGEST_BATCH = 8 * LANES
 
 
 def simulate(
@@ -62,7 +63,9 @@ def simulate(
             lambda year, outcome: log.write(year, batch, outcome),
         )
 
-    for _ in run_tasks(run, experiment.batches(), progress="Simulating"):
+    # Threads take turns at the Python between kernels, so fewer, longer turns are quicker.
+    size = min(max(-(-experiment.replicates // thread_count()), LANES), _LARGEST_BATCH)
+    for _ in run_tasks(run, experiment.batches(size), progress="Simulating"):
         pass
     return log.labelled()
 
