@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ._resources import folder
 from ._version import __version__
+from ._writing import write_if_absent
 
 FIRST_LESSON = "00_start_here.ipynb"
 
@@ -25,23 +26,9 @@ def copy_lessons(destination: Path, *, solutions: bool) -> tuple[list[Path], lis
         name = notebook.relative_to(source)
         if left_out.isdisjoint(name.parts):
             (destination / name).parent.mkdir(parents=True, exist_ok=True)
-            is_new = _write_if_absent(destination / name, notebook.read_bytes())
+            is_new = write_if_absent(destination / name, notebook.read_bytes())
             (copied if is_new else kept).append(name)
     return copied, kept
-
-
-def _write_if_absent(path: Path, content: bytes) -> bool:
-    try:
-        file = path.open("xb")
-    except FileExistsError:
-        return False
-    try:
-        with file:
-            file.write(content)
-    except BaseException:  # Half a notebook would be kept next time, as if it were someone's work.
-        path.unlink()
-        raise
-    return True
 
 
 def lab_command(directory: Path, options: Sequence[str]) -> list[str]:

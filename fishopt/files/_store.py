@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from .._version import __version__
+from .._writing import destination, replacing
 from ._store_objects import UnknownTypeError, build, describe
 from ._store_results import Results, read_header, read_result
-from ._writing import destination, replacing
 
 FORMAT_VERSION = 1
 _NETCDF_4 = b"\x89HDF\r\n\x1a\n"

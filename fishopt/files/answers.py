@@ -20,6 +20,7 @@ import pandas as pd
 
 from .. import _checks, _resources
 from .._columns import bare_key, listing, name_key
+from .._writing import write_if_absent
 from ..utility._answers import QUESTIONS, Answers, as_answer
 from ._source import load
 from ._table import read_table
@@ -48,7 +49,7 @@ def save(answers: Answers, *, name: str, folder: str | os.PathLike[str] = "answe
     directory.mkdir(parents=True, exist_ok=True)
     for copy in count(1):
         path = directory / (f"{stem}.csv" if copy == 1 else f"{stem}-{copy}.csv")
-        if _write_new(path, content) or (path.is_file() and path.read_bytes() == content):
+        if write_if_absent(path, content) or (path.is_file() and path.read_bytes() == content):
             break
     return path
 
@@ -106,7 +107,7 @@ def merge(sources: Any, path: str | os.PathLike[str], **options: Any) -> pd.Data
         raise ValueError(f"path must end in .csv, got {os.fspath(path)!r}")
     table = read(sources, **options)
     target.parent.mkdir(parents=True, exist_ok=True)
-    if not _write_new(target, _as_csv(table.to_dict("records"))):
+    if not write_if_absent(target, _as_csv(table.to_dict("records"))):
         raise FileExistsError(f"{os.fspath(path)!r} exists already. Choose another name.")
     return table
 
@@ -147,16 +148,6 @@ def _to_cell(value: Any) -> str | float:
         return int(value) if float(value).is_integer() else value
     text = str(value)
     return f"'{text}" if not text[0].isalpha() or _EASILY_MISTAKEN.search(text) else text
-
-
-def _write_new(path: Path, content: bytes) -> bool:
-    """Write a file unless it exists, in one step so that two writers cannot both succeed."""
-    try:
-        with path.open("xb") as file:
-            file.write(content)
-    except FileExistsError:
-        return False
-    return True
 
 
 def _copies(tables: list[pd.DataFrame]) -> list[bool]:

@@ -1,10 +1,10 @@
 """Synthetic example files, and blank templates to fill in with your own stock."""
 
 import os
-import shutil
 from pathlib import Path
 
 from .. import _checks, _resources
+from .._writing import write_if_absent
 
 __all__ = ["NAMES", "copy", "path"]
 
@@ -31,9 +31,8 @@ def copy(folder: str | os.PathLike[str] = "examples") -> list[Path]:
     directory.mkdir(parents=True, exist_ok=True)
     edited = []
     for name in NAMES:
-        if not (directory / name).exists():
-            shutil.copyfile(path(name), directory / name)
-        elif (directory / name).read_bytes() != path(name).read_bytes():
+        copied, original = directory / name, path(name).read_bytes()
+        if not write_if_absent(copied, original) and copied.read_bytes() != original:
             edited.append(name)
     if edited:
         _checks.warn(f"{directory} already has its own {', '.join(edited)}, which was kept.")

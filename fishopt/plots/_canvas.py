@@ -13,7 +13,6 @@ from ._ticks import space_out_long_numbers
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#666666"
 SEQUENTIAL = "viridis"
-DIVERGING = "PuOr_r"
 
 
 class _NotebookFigure(Figure):

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from .. import _checks
 from .._results import settle_seed
 from .._version import __version__
-from ..files._writing import destination, replacing
+from .._writing import destination, replacing
 from ..models.grid_policy import GridPolicy
 from ..models.stock import Stock
 from ..plots import closed_loop as policy_plots

@@ -41,3 +41,18 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_if_absent(path: Path, content: bytes) -> bool:
+    """Write a file unless it exists, in one step so that two writers cannot both succeed."""
+    try:
+        file = path.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(content)
+    except BaseException:  # Half a file would be kept next time, as if it were someone's work.
+        path.unlink()
+        raise
+    return True
