@@ -167,7 +167,10 @@ class Questionnaire(Explorer):
         for at, (title, introduction, questions) in enumerate(_PARTS):
             rows = [self._paragraph(introduction)]
             for (wording, _), (number, name) in zip(questions, numbered, strict=False):
-                answer = ipywidgets.HBox([self.controls[name], self.ticks[name]])
+                # In a narrow window the tick drops below, and leaves the slider its length.
+                answer = ipywidgets.HBox(
+                    [self.controls[name], self.ticks[name]], layout={"flex_flow": "row wrap"}
+                )
                 rows += [self._paragraph(f"{number}. {wording}"), answer]
             tabs.children += (ipywidgets.VBox(rows),)
             tabs.set_title(at, title)

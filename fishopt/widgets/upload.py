@@ -73,7 +73,9 @@ class FileChooser(ipywidgets.VBox):
         self._show_choice()
         title = ipywidgets.HTML(f"<b>{html.escape(label)}</b>", layout={"width": "13em"})
         guard = ipywidgets.HTML(_GUARD, layout={"display": "none"})
-        row = ipywidgets.HBox([title, self.upload, self.path, self.example_button])
+        row = ipywidgets.HBox(
+            [title, self.upload, self.path, self.example_button], layout={"flex_flow": "row wrap"}
+        )
         super().__init__([row, self.status, guard])
         self.add_class("fishopt-chooser")
 

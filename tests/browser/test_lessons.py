@@ -28,15 +28,20 @@ def _newly_warmed(tmp_path_factory):
         yield
 
 
-def code_cut_off_in_a_small_window(page):
+def cramped_in_a_small_window(page):
+    """Code and buttons that are cut off, and sliders that are too short to set."""
     usual = page.viewport_size
     page.set_viewport_size({"width": 1024, "height": usual["height"]})
     page.wait_for_function(f"{NOTEBOOK}.node.getBoundingClientRect().right <= 1024")
-    cut_off = page.locator(".jp-CodeCell .cm-scroller").evaluate_all(
-        "cells => cells.filter(c => c.scrollWidth > c.clientWidth).map(c => c.innerText)"
+    cut_off = page.locator(".jp-CodeCell .cm-scroller, .jupyter-button:visible").evaluate_all(
+        "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.innerText)"
+    )
+    too_short = page.locator(".widget-slider:visible").evaluate_all(
+        "all => all.filter(e => e.querySelector('.noUi-base').clientWidth < 120)"
+        ".map(e => e.innerText)"
     )
     page.set_viewport_size(usual)
-    return cut_off
+    return cut_off + too_short
 
 
 def finish_any_questionnaire(panel):
@@ -102,7 +107,7 @@ def test_a_lesson_runs_without_compiling_and_every_control_works(path, run_lesso
     panels = page.locator(".fishopt-explorer")
     expect(panels).to_have_count(count_explorers(path))
     assert page.locator(".jp-RenderedImage img").count() > 0
-    assert code_cut_off_in_a_small_window(page) == []
+    assert cramped_in_a_small_window(page) == []
 
     pictures = ask_kernel(page, DRAW_AT_THE_ENDS)
     assert len(pictures) == count_explorers(path)

@@ -250,7 +250,8 @@ class RecruitmentFit:
         return "\n".join([*lines, *self.notes])
 
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>'
+        style = "white-space: pre-wrap; word-break: normal"
+        return f'<pre style="{style}">{html.escape(repr(self))}</pre>'
 
 
 def fit_recruitment(
