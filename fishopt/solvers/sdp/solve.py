@@ -21,7 +21,7 @@ from ...models.policies.grid_policy import GridPolicy
 from ...models.recruitment.base import RecruitmentCurve
 from ...models.stock import Stock, refuse_groups
 from ..simulation.ensemble import weighted_entries
-from ..simulation.projection import check_can_project
+from ..simulation.projection import check_parents_come_first
 from .grid import SERIOUS_LOSS, Doubt, UsualStock, grid_doubts, loss
 from .iteration import Answer, Criterion
 from .problem import Problem
@@ -138,7 +138,7 @@ def solve_sdp(
     array([1., 1., 1., 0.])
     """
     mixture = _weighted_curves(checks.instance("stock", stock, Stock), curves)
-    check_can_project(stock.replace(recruitment=next(iter(mixture)).replace(lag=None)))
+    check_parents_come_first(stock)
     _check_state_can_hold(stock)
     goal = as_objective(objective)
     levels = None if grid is None else _levels(stock, grid)

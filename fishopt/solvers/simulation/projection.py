@@ -399,6 +399,11 @@ def _side_by_side(factors: Floats, copies: int) -> Floats:
 def check_can_project(stock: Stock) -> None:
     """Refuse a stock whose next year cannot be worked out from this one."""
     checks.instance("stock", stock, Stock)._curve  # noqa: B018 (raises if there is none)
+    check_parents_come_first(stock)
+
+
+def check_parents_come_first(stock: Stock) -> None:
+    """Refuse a stock whose recruits would be among their own parents."""
     model = stock._model
     if model.lag == 0 and model.fecundity[:: model.age_count].any():
         raise ValueError(
