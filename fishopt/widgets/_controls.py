@@ -1,6 +1,8 @@
-"""What every form shares: how it reports an error, and slider names for a screen reader."""
+"""What every form shares: how it reports an error or a saved file, and its sliders' names."""
 
+import base64
 import html
+from pathlib import Path
 
 import ipywidgets
 
@@ -30,6 +32,17 @@ def alarm(text: str) -> str:
     """HTML that shows `text` as it is, in the theme's colour for errors."""
     colour = "var(--jp-error-color1, #B00020)"
     return f'<strong class="fishopt-error" style="color: {colour}">{html.escape(text)}</strong>'
+
+
+def receipt_for(path: Path, media_type: str) -> str:
+    """HTML that says where a file was saved, with a link to download it."""
+    # A hosted notebook's files vanish with it, so offer a copy for the student's own computer.
+    address = f"data:{media_type};base64,{base64.b64encode(path.read_bytes()).decode()}"
+    return (
+        f"Saved as <code>{html.escape(str(path))}</code>. "
+        f'<a href="{address}" download="{html.escape(path.name)}"><u>Download a copy</u></a> '
+        "to hand in."
+    )
 
 
 def name_the_sliders() -> ipywidgets.Output:

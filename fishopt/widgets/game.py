@@ -4,7 +4,6 @@ A game is only its class code and its list of quotas. Everything else is replaye
 saved file holds no score that could be edited, and nothing that gives the stock away.
 """
 
-import base64
 import html
 import json
 import os
@@ -28,7 +27,7 @@ from ..files._keeping import recall, remember, write_new
 from ..files.answers import _checked_name
 from ..plots._canvas import DENSITY, to_png
 from . import _game_figures
-from ._controls import alarm, run_in_browser
+from ._controls import alarm, receipt_for, run_in_browser
 
 __all__ = ["Game"]
 
@@ -194,13 +193,7 @@ class Game(ipywidgets.VBox):
         content = json.dumps({"format_version": FORMAT_VERSION, **record}).encode()
         stem = "-".join(["game", *re.findall(r"\w+", name[:40])])
         path = write_new(self.folder, stem, ".json", content)
-        # A hosted notebook's files vanish with it, so offer a copy for the student's own computer.
-        address = "data:application/json;base64," + base64.b64encode(content).decode()
-        self._receipt.value = (
-            f"Saved as <code>{html.escape(str(path))}</code>. "
-            f'<a href="{address}" download="{html.escape(path.name)}"><u>Download a copy</u></a> '
-            "to hand in."
-        )
+        self._receipt.value = receipt_for(path, "application/json")
         return path
 
     def scores(self, folder: str | os.PathLike[str] | None = None) -> pd.DataFrame:

@@ -1,7 +1,5 @@
 """The angler questionnaire: ten lottery questions, and the utility function that they imply."""
 
-import base64
-import html
 import os
 from dataclasses import asdict
 from functools import partial
@@ -18,7 +16,7 @@ from ..files.answers import save
 from ..plots.utility import preferences
 from ..utility import AnglerUtility, Answers, anglers_1975
 from ..utility._answers import PRIZES, QUESTIONS, fit_answers, prefers_trout
-from ._controls import alarm, name_the_sliders
+from ._controls import alarm, name_the_sliders, receipt_for
 from ._explorer import Explorer, slider
 
 __all__ = ["Questionnaire", "ask"]
@@ -242,13 +240,7 @@ class Questionnaire(Explorer):
         except (OSError, ValueError) as error:
             self.receipt.value = alarm(f"Not saved. {error}")
             return
-        # A hosted notebook's files vanish with it, so offer a copy for the student's own computer.
-        address = "data:text/csv;base64," + base64.b64encode(path.read_bytes()).decode()
-        self.receipt.value = (
-            f"Saved as <code>{html.escape(str(path))}</code>. "
-            f'<a href="{address}" download="{html.escape(path.name)}"><u>Download a copy</u></a> '
-            "to hand in."
-        )
+        self.receipt.value = receipt_for(path, "text/csv")
 
     def __repr__(self) -> str:
         return "<Run this cell in Jupyter to answer the questionnaire>"
