@@ -22,8 +22,9 @@ from ..solvers.simulation.scores import msy_points, score_runs
 # Stock sizes in the look-up table of quotas, as multiples of the stock at MSY.
 SIZES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
 # A mismatch of units is a factor of 1,000. No real stock is this far from its own data.
-_FAR_BEYOND_DATA = 1.5
 _SUSPICIOUS_RATIO = 50
+# An MSY that needs this many times the largest stock ever seen is an extrapolation.
+_FAR_BEYOND_DATA = 1.5
 _SHORT_TERM = 5
 
 
