@@ -6,6 +6,7 @@ import re
 import fishopt as fo
 
 from . import ROOT
+from .contents import with_menu
 from .lessons import fenced
 
 INTRODUCTION = """# Reference
@@ -105,8 +106,8 @@ def write_reference(folder):
         page = folder / f"{module.__name__}.md"
         pages[page] = module_text(module, page)
         rows.append(f"| [{as_typed(module.__name__)}]({page.name}) | {first_sentence(module)} |")
-    menu = fenced("{toctree}", "\n".join([":hidden:", "", *(page.name for page in pages)]))
-    pages[folder / "index.md"] = "\n\n".join([INTRODUCTION, "\n".join(rows), menu])
+    index = "\n\n".join([INTRODUCTION, "\n".join(rows)])
+    pages[folder / "index.md"] = with_menu(index, [page.relative_to(folder) for page in pages])
     for page, text in pages.items():
         page.write_text(text + "\n", "utf-8")
     return folder / "index.md"
