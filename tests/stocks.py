@@ -30,6 +30,20 @@ def of_length(count, **changes):
     return three_ages(**schedules | changes)
 
 
+def spawns_once(curve):
+    """Synthetic. Like a salmon, it is fished, and then its survivors spawn and die."""
+    return fo.Stock(
+        ages=[1],
+        natural_mortality=0,
+        selectivity=1,
+        weight=1,
+        maturity=1,
+        plus_group=False,
+        spawning_time=1,
+        recruitment=curve,
+    )
+
+
 def flatfish():
     """Synthetic. Its young are caught and discarded, so it is best fished in pulses."""
     return fo.Stock(

@@ -13,9 +13,19 @@ from types import SimpleNamespace
 
 import nbformat
 
+from fishopt import cli
 from tests.notebooks import ROOT
 
 WEEKS = [f"week{number}" for number in range(1, 7)]
+
+
+def new_course(parent, settings):
+    """Write a course folder in `parent`, with these lines added to nbgrader's settings."""
+    course = parent / "FISH301"
+    cli.main(["assignments", str(course)])
+    with (course / "nbgrader_config.py").open("a") as config:
+        config.write(settings)
+    return course
 
 
 def nbgrader(course, *arguments):

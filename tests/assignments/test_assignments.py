@@ -44,10 +44,7 @@ def course(tmp_path):
 
 @pytest.fixture(scope="module")
 def marked(tmp_path_factory):
-    course = tmp_path_factory.mktemp("my courses") / "FISH301"
-    cli.main(["assignments", str(course)])
-    with (course / "nbgrader_config.py").open("a") as config:
-        config.write(TIME_LIMITS)
+    course = synthetic.new_course(tmp_path_factory.mktemp("my courses"), TIME_LIMITS)
     (course / "source/week6/report.html").write_text("left by running the model answer")
     synthetic.nbgrader(course, "generate_assignment", "week*")
     for week in WEEKS:

@@ -36,10 +36,7 @@ def mark(course, *arguments):
 
 @pytest.fixture(scope="module")
 def handed_out(tmp_path_factory):
-    course = tmp_path_factory.mktemp("my courses") / "FISH301"
-    cli.main(["assignments", str(course)])
-    with (course / "nbgrader_config.py").open("a") as config:
-        config.write(LIMITS)
+    course = synthetic.new_course(tmp_path_factory.mktemp("my courses"), LIMITS)
     synthetic.nbgrader(course, "generate_assignment", "week1")
     return course
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 import fishopt as fo
 from tests import plain
-from tests.stocks import VARIED, three_ages
+from tests.stocks import VARIED, spawns_once, three_ages
 
 SPRAT = fo.Stock(
     ages=[0, 1, 2],
@@ -23,16 +23,7 @@ SPRAT = fo.Stock(
 
 
 def salmon(sigma=0.4):
-    return fo.Stock(
-        ages=[1],
-        natural_mortality=0,
-        selectivity=1,
-        weight=1,
-        maturity=1,
-        plus_group=False,
-        spawning_time=1,
-        recruitment=fo.Ricker(5, 1e-4, sigma=sigma),
-    )
+    return spawns_once(fo.Ricker(5, 1e-4, sigma=sigma))
 
 
 @pytest.mark.parametrize("goal", [300, 4321.5, 9000])

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import fishopt as fo
 from fishopt.solvers.equilibrium.reference_points import useful_effort
+from tests.stocks import spawns_once
 
 STOCK = fo.Stock(
     ages=range(1, 9),
@@ -156,16 +157,7 @@ def test_fish_that_do_not_grow_have_closed_forms():
 
 def test_a_fish_that_spawns_once_has_closed_forms():
     # With u = exp(-F), spawners are (a u - 1) / b and yield is (1 - u) (a - 1 / u) / b.
-    stock = fo.Stock(
-        ages=[1],
-        natural_mortality=0,
-        selectivity=1,
-        weight=1,
-        maturity=1,
-        plus_group=False,
-        spawning_time=1,
-        recruitment=fo.BevertonHolt(9, 0.5),
-    )
+    stock = spawns_once(fo.BevertonHolt(9, 0.5))
     points = points_of(stock)
     found = [points[name] for name in ("f_msy", "msy", "spawners_msy", "f_crash", "f_spr30")]
     assert found == pytest.approx([math.log(3), 8, 4, math.log(9), -math.log(0.3)], rel=1e-8)

@@ -9,34 +9,17 @@ import numpy as np
 
 import fishopt as fo
 from fishopt.solvers.sdp import iteration, solve
+from tests.stocks import spawns_once
 
 GRIDS = [[0, 2, 5, 11], [0, 3, 7], [0, 1, 4, 6, 12], [0, 5], [0.5, 3, 9]]
 EFFORTS = np.array([0, 0.2, 0.5, 1.1, 2])
 SMALL = {"grid": GRIDS[:3], "efforts": EFFORTS}
 
 # Synthetic. It is fished before it spawns, so its recruits depend on the effort.
-SALMON = fo.Stock(
-    ages=[1],
-    natural_mortality=0,
-    selectivity=1,
-    weight=1,
-    maturity=1,
-    plus_group=False,
-    spawning_time=1,
-    recruitment=fo.Ricker(4, 0.02, sigma=0.4),
-)
+SALMON = spawns_once(fo.Ricker(4, 0.02, sigma=0.4))
 
 # Spawners S leave 3 S / (1 + 0.01 S), so the best escapement is (sqrt(3 d) - 1) / 0.01.
-POND = fo.Stock(
-    ages=[1],
-    natural_mortality=0,
-    selectivity=1,
-    weight=1,
-    maturity=1,
-    plus_group=False,
-    spawning_time=1,
-    recruitment=fo.BevertonHolt(3, 0.01),
-)
+POND = spawns_once(fo.BevertonHolt(3, 0.01))
 FINE = {"grid": np.linspace(0, 240, 81), "efforts": -np.log1p(-np.linspace(0, 0.9, 91))}
 
 
